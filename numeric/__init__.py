@@ -1,0 +1,1 @@
+"""Numbers from generated functions: evaluation, tables, simulation and plots. Never imports SymPy."""

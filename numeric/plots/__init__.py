@@ -1,0 +1,1 @@
+"""Figures, drawn with Matplotlib's object interface so that no global state is touched."""

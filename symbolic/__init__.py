@@ -1,0 +1,1 @@
+"""Exact algebra for any compartmental model. Imports none of the other packages."""

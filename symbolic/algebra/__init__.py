@@ -1,0 +1,1 @@
+"""Formulas for people: terms as text, to and from SymPy, and in compact form."""

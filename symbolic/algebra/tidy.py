@@ -1,0 +1,166 @@
+"""Compact forms: cancel and factor exactly, then nest each remaining sum by the variable that shortens it most."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from math import comb, gcd, lcm
+
+from epiproof.symbolic.kernel.rational import Factor, Poly, Rational, coefficients, exact, fraction
+from epiproof.symbolic.kernel.terms import ONE, Term, add, fold, mul, number, power, rebuilt, root, subterms, variable
+from epiproof.symbolic.kernel.translate import Translation
+
+_KEPT_WHOLE = ("max", "min", "pick", "radius", "weight")
+_TRY_TWO_BELOW = 40
+_FLAT_ABOVE = 3000
+_MAX_VARIABLES_COMPARED = 16
+
+
+def length(term: Term) -> int:
+    """How many names and numbers it takes to write."""
+
+    def step(node: Term, args: list[int]) -> int:
+        return sum(args) if args else int(node.op == "var" or abs(node.value) != 1)
+
+    return fold(term, step, {}, guards=False)
+
+
+class Tidier:
+    """Writes rational functions in the variables of `terms` compactly.
+
+    Factors are turned so as to be positive at `point`, which gives 1 - p and not p - 1. Variables in `shares` lie
+    between 0 and 1, and sums may be split into a part with p and a part with 1 - p.
+    """
+
+    def __init__(
+        self, terms: Iterable[Term], point: Mapping[str, Fraction] | None = None, shares: Collection[str] = ()
+    ) -> None:
+        terms = list(terms)
+        self._point, self._shares = point or {}, shares
+        whole = {node for node in subterms(terms, guards=False) if node.op in _KEPT_WHOLE}
+        self.translation = Translation(terms, whole)
+        self.ring = self.translation.ring
+        self._values = [exact(self._point.get(name, Fraction(1))) for name in self.ring.names] or [0]
+        self._meanings = {index: meaning for meaning, index in self.translation.meanings.items()}
+        self._sums: dict[Factor, tuple[Fraction, Term]] = {}
+
+    def __getitem__(self, term: Term) -> Rational:
+        return self.translation[term]
+
+    def term(self, value: Rational, by: Sequence[str] = ()) -> Term:
+        """With `by`, sums are arranged in powers of those variables."""
+        value = self._without_squared_roots(value)
+        constant, above, below = fraction(value.coefficient), [], []
+        exponentials = []
+        for factor in sorted(value.factors, key=lambda factor: (len(factor), list(factor.degrees))):
+            exponent, meaning = value.factors[factor], self._meanings.get(-1 if len(factor) > 1 else min(factor.degrees))
+            if meaning and meaning[0] == "exp" and isinstance(meaning[1], Rational):
+                exponentials.append(meaning[1] * self.ring.constant(exponent))
+                continue
+            scale, written = self._oriented(factor, by)
+            constant /= scale**exponent
+            (above if exponent > 0 else below).append(power(written, exponent))
+        if exponentials:
+            above.append(Term("exp", (self.term(self.ring.total(exponentials)),)))
+        return mul(number(constant), *above, *below)
+
+    def _without_squared_roots(self, value: Rational) -> Rational:
+        ring = self.ring
+        for index, (kind, *details) in sorted(self._meanings.items(), reverse=True):
+            if kind == "root":
+                degree, radicand = details
+                assert isinstance(degree, int) and isinstance(radicand, Rational)
+                for factor, exponent in list(value.factors.items()):
+                    whole = Rational(ring, exact(1), {factor: 1})
+                    if factor.variable == index:
+                        pairs = int(exponent / degree)
+                        value *= (radicand / whole**degree) ** pairs
+                    elif factor.degrees.get(index, 0) >= degree:
+                        reduced = ring.total(
+                            ring.factored(c) * radicand ** (k // degree) * ring.variable(index) ** (k % degree)
+                            for k, c in enumerate(coefficients(factor.poly, index))
+                        )
+                        value *= (reduced / whole) ** exponent
+        return value
+
+    def _generator(self, index: int) -> Term:
+        if index not in self._meanings:
+            return variable(self.ring.names[index])
+        kind, *details = self._meanings[index]
+        inner = details[-1]
+        if isinstance(inner, Term):
+            return rebuilt(inner, [tidy(arg, self._point, self._shares) for arg in inner.args])
+        assert isinstance(inner, Rational)
+        if kind == "root":
+            assert isinstance(details[0], int)
+            return root(self.term(inner), details[0])
+        return Term(str(kind), (self.term(inner),))
+
+    def _oriented(self, factor: Factor, by: Sequence[str]) -> tuple[Fraction, Term]:
+        """A multiple of the factor with whole coefficients, positive at the point, and how it is written."""
+        if factor.variable is not None:
+            return Fraction(1), self._generator(factor.variable)
+        if by or factor not in self._sums:
+            weights = factor.poly.coeffs()
+            scale = Fraction(lcm(*(int(w.q) for w in weights)), gcd(*(int(w.p) for w in weights)))
+            if (factor.poly(*self._values) or weights[-1]) < 0:
+                scale = -scale
+            poly = factor.poly * exact(scale)
+            chosen = [self.ring.index[name] for name in by if self.ring.index.get(name) in factor.degrees]
+            if chosen:
+                return scale, self._in_powers(poly, chosen)
+            self._sums[factor] = scale, self._sum(poly, factor)
+        return self._sums[factor]
+
+    def _in_powers(self, poly: Poly, indices: Sequence[int]) -> Term:
+        parts: list[tuple[Poly, list[Term]]] = [(poly, [])]
+        for index in indices:
+            parts = [
+                (c, [*powers, *[power(self._generator(index), k)] * bool(k)])
+                for part, powers in parts
+                for k, c in reversed(list(enumerate(coefficients(part, index))))
+                if c != 0
+            ]
+        return add(*(mul(self.term(self.ring.factored(part)), *powers) for part, powers in parts))
+
+    def _sum(self, poly: Poly, factor: Factor) -> Term:
+        monomials = poly.monoms()
+        uses = {i: sum(bool(monomial[i]) for monomial in monomials) for i in factor.degrees}
+        shared = sorted((i for i in uses if uses[i] > 1), key=lambda i: -uses[i])[:_MAX_VARIABLES_COMPARED]
+        if not shared or len(poly) > _FLAT_ABOVE:
+            return add(
+                *(
+                    mul(number(fraction(c)), *(power(self._generator(i), int(m[i])) for i in factor.degrees if m[i]))
+                    for m, c in zip(monomials, poly.coeffs(), strict=True)
+                )
+            )
+        plans = [(index, False, coefficients(poly, index)) for index in shared]
+        plans += [(i, True, _bernstein(parts)) for i, _, parts in plans if self.ring.names[i] in self._shares]
+        factored = [(index, both, [self.ring.factored(part) for part in parts]) for index, both, parts in plans]
+        factored.sort(key=lambda plan: sum(1 + sum(map(_bulk, part.factors)) for part in plan[2] if part))
+        return min((self._nested(*plan) for plan in factored[: 1 + (len(poly) < _TRY_TWO_BELOW)]), key=length)
+
+    def _nested(self, index: int, with_complement: bool, parts: list[Rational]) -> Term:
+        x, summands = self._generator(index), []
+        for k, part in reversed(list(enumerate(parts))):
+            if part:
+                rest = (len(parts) - 1 - k) * with_complement
+                summands.append(mul(*[power(x, k)] * bool(k), *[power(ONE - x, rest)] * bool(rest), self.term(part)))
+        return add(*summands)
+
+
+def _bulk(factor: Factor) -> float:
+    return len(factor) * (1 + min(len(factor.degrees), factor.poly.total_degree())) * (1.0 if factor.has_one_sign else 1.2)
+
+
+def _bernstein(parts: list[Poly]) -> list[Poly]:
+    """The coefficients of p^k*(1 - p)^(n - k), from those of p^k."""
+    n = len(parts) - 1
+    return [sum(parts[j] * comb(n - j, k - j) for j in range(k + 1)) for k in range(n + 1)]
+
+
+def tidy(
+    term: Term, point: Mapping[str, Fraction] | None = None, shares: Collection[str] = (), by: Sequence[str] = ()
+) -> Term:
+    if not term.args:
+        return term
+    tidier = Tidier([term], point, shares)
+    return tidier.term(tidier[term], by)

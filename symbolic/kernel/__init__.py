@@ -1,0 +1,1 @@
+"""All that a certificate relies on. It holds no search, and imports neither SymPy nor `proof`."""

@@ -1,0 +1,206 @@
+"""Rational functions over Q, kept as products of irreducible polynomials, with FLINT's arithmetic."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from epiproof.symbolic.errors import LimitError, UndefinedError
+from epiproof.symbolic.limits import tick
+
+Poly: TypeAlias = Any
+
+# FLINT cannot be interrupted, so no single call may be large.
+_MAX_PRODUCT = 20_000_000
+_MAX_CELLS = 3_000_000
+_MAX_FACTORED_TERMS = 3000
+_MAX_FACTORED_DEGREE = 200
+_MAX_DEGREE = 5000
+
+
+def exact(value: Fraction | int) -> Any:
+    return fmpq(value.numerator, value.denominator)
+
+
+def fraction(value: Any) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+class Ring:
+    """Polynomials in named variables."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = list(names)
+        self.index = {name: i for i, name in enumerate(names)}
+        self.context = fmpq_mpoly_ctx.get(("v", max(len(names), 1)), "lex")
+
+    def constant(self, value: Any) -> "Rational":
+        return Rational(self, fmpq(value), {})
+
+    def variable(self, index: int) -> "Rational":
+        return Rational(self, fmpq(1), {Factor(self.context.gen(index)): 1})
+
+    def factored(self, poly: Poly) -> "Rational":
+        tick()
+        if poly.is_constant():
+            return self.constant(0 if poly.is_zero() else poly.leading_coefficient())
+        if len(poly) <= _MAX_FACTORED_TERMS and poly.total_degree() <= _MAX_FACTORED_DEGREE:
+            pieces = poly.factor()[1]
+        else:
+            content = poly.term_content()
+            pieces = [*content.factor()[1], (poly / content, 1)]
+        factors = {Factor(piece / piece.leading_coefficient()): int(n) for piece, n in pieces if piece.total_degree()}
+        return Rational(self, poly.leading_coefficient(), factors)
+
+    def product(self, a: Poly, b: Poly) -> Poly:
+        tick()
+        if len(a) * len(b) > _MAX_PRODUCT or a.total_degree() + b.total_degree() > _MAX_DEGREE:
+            raise LimitError("the polynomials grew too large")
+        result = a * b
+        if len(result) * (8 + len(self.names) // 8) > _MAX_CELLS:
+            raise LimitError("the polynomials grew too large")
+        return result
+
+    def expanded(self, coefficient: Any, factors: Mapping["Factor", int]) -> Poly:
+        poly = self.context.constant(coefficient)
+        for factor, exponent in factors.items():
+            for _ in range(exponent):
+                poly = self.product(poly, factor.poly)
+        return poly
+
+    def total(self, summands: Iterable["Rational"]) -> "Rational":
+        terms = [term for term in summands if term.coefficient]
+        if len(terms) <= 1:
+            return terms[0] if terms else self.constant(0)
+        least = {f: min(term.factors.get(f, 0) for term in terms) for f in {f for term in terms for f in term.factors}}
+        common = Rational(self, fmpq(1), {factor: exponent for factor, exponent in least.items() if exponent})
+        poly = self.context.constant(0)
+        for term in terms:
+            poly += self.expanded(term.coefficient, (term / common).factors)
+        return self.factored(poly) * common
+
+
+class Factor:
+    """A monic polynomial that is not constant. It is irreducible unless it was too large to factor."""
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly = poly
+        self.degrees = {i: int(degree) for i, degree in enumerate(poly.degrees()) if degree}
+        self._key = (len(poly), tuple(self.degrees.items()))
+        self._hash = hash(self._key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Factor) and self._key == other._key and bool(self.poly == other.poly)
+
+    def __lt__(self, other: "Factor") -> bool:
+        if self._key != other._key:
+            return self._key < other._key
+        return list(self.poly.terms()) < list(other.poly.terms())
+
+    def __len__(self) -> int:
+        return self._key[0]
+
+    @property
+    def variable(self) -> int | None:
+        """The variable's index, if the factor is a variable alone."""
+        return next(iter(self.degrees)) if len(self) == 1 and sum(self.degrees.values()) == 1 else None
+
+    @cached_property
+    def has_one_sign(self) -> bool:
+        """Whether every coefficient is positive."""
+        return bool(min(self.poly.coeffs()) > 0)
+
+
+def coefficients(poly: Poly, index: int) -> list[Poly]:
+    """The coefficients of `poly` in one variable, constant first."""
+    generator, found = poly.context().gen(index), []
+    while not poly.is_zero():
+        poly, remainder = divmod(poly, generator)
+        found.append(remainder)
+    return found
+
+
+class Rational:
+    """`coefficient` times the product of `factors`, each to its exponent."""
+
+    __slots__ = ("coefficient", "factors", "ring")
+
+    def __init__(self, ring: Ring, coefficient: Any, factors: dict[Factor, int]) -> None:
+        self.ring, self.coefficient, self.factors = ring, coefficient, factors if coefficient else {}
+
+    def __bool__(self) -> bool:
+        return bool(self.coefficient)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rational) and self.coefficient == other.coefficient and self.factors == other.factors
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.factors.items()))
+
+    def __add__(self, other: "Rational") -> "Rational":
+        return self.ring.total([self, other])
+
+    def __sub__(self, other: "Rational") -> "Rational":
+        return self + -other
+
+    def __neg__(self) -> "Rational":
+        return Rational(self.ring, -self.coefficient, self.factors)
+
+    def __mul__(self, other: "Rational") -> "Rational":
+        factors = dict(self.factors)
+        for factor, exponent in other.factors.items():
+            if total := factors.pop(factor, 0) + exponent:
+                factors[factor] = total
+        return Rational(self.ring, self.coefficient * other.coefficient, factors)
+
+    def __truediv__(self, other: "Rational") -> "Rational":
+        return self * other**-1
+
+    def __pow__(self, exponent: int) -> "Rational":
+        if exponent < 0 and not self:
+            raise UndefinedError("it divides by a quantity that is always zero")
+        factors = {factor: power * exponent for factor, power in self.factors.items() if exponent}
+        return Rational(self.ring, self.coefficient**exponent, factors)
+
+    @property
+    def denominator(self) -> "Rational":
+        return Rational(self.ring, fmpq(1), {factor: -n for factor, n in self.factors.items() if n < 0})
+
+    @property
+    def numerator(self) -> "Rational":
+        return self * self.denominator
+
+    @property
+    def variables(self) -> set[int]:
+        return {index for factor in self.factors for index in factor.degrees}
+
+    def expanded(self) -> Poly:
+        """The numerator, multiplied out."""
+        return self.ring.expanded(self.coefficient, self.numerator.factors)
+
+    def substituted(self, index: int, value: "Rational") -> "Rational":
+        ring = self.ring
+        result = Rational(ring, self.coefficient, {f: n for f, n in self.factors.items() if index not in f.degrees})
+        moved = {factor: n for factor, n in self.factors.items() if index in factor.degrees}
+        if not moved:
+            return self
+        top, bottom = value.expanded(), value.denominator.expanded()
+        for factor, exponent in moved.items():
+            *lower, poly = coefficients(factor.poly, index)
+            scale = ring.context.constant(1)
+            for coefficient in reversed(lower):
+                scale = ring.product(scale, bottom)
+                poly = ring.product(poly, top) + ring.product(coefficient, scale)
+            result *= (ring.factored(poly) / value.denominator ** len(lower)) ** exponent
+        return result
+
+    def at(self, point: Sequence[Any]) -> Any:
+        value = self.coefficient
+        for factor, exponent in self.factors.items():
+            value *= factor.poly(*point) ** exponent
+        return value

@@ -1,0 +1,147 @@
+"""Expressions as a shared graph. Nothing is cancelled, so rho/rho is still undefined at rho = 0.
+
+Beyond arithmetic, `root`, `exp`, `log`, `max` and `min`, the operations are:
+
+- `pick(test, a, b)`: a where test > 0, b where test < 0, and either where test = 0. It is the derivative of `max`.
+- `guard(value, original)`: value, defined only where original is too.
+- `quot(a, b)`: a/b in lowest terms, and `pole(a, b)` its denominator. It is D'/D in the derivative of a root.
+- `radius(entries...)`: the spectral radius of a non-negative matrix, and `weight(radius)` its slope in one entry.
+"""
+
+from collections.abc import Callable, Container, Iterable, Mapping
+from fractions import Fraction
+from hashlib import blake2b
+from math import prod
+from typing import Any, TypeVar
+
+from epiproof.symbolic.errors import TextError
+
+T = TypeVar("T")
+
+_MAX_CONSTANT_BITS = 14_000
+
+
+class Term:
+    """Two terms are equal when their digests are; the order of a sum or a product does not count."""
+
+    __slots__ = ("args", "digest", "exponent", "op", "size", "value", "variables")
+
+    def __init__(self, op: str, args: tuple["Term", ...] = (), value: Any = None) -> None:
+        self.op, self.args, self.value = op, args, value
+        digests = [arg.digest for arg in args]
+        if op in ("add", "mul"):
+            digests.sort()
+        self.digest: str = blake2b(f"{op} {value} {' '.join(digests)}".encode(), digest_size=16).hexdigest()
+        self.variables: frozenset[str] = frozenset([value] if op == "var" else ()).union(*(a.variables for a in args))
+        # The number of nodes when written out, and the largest product of nested exponents.
+        self.size: int = 1 + sum(arg.size for arg in args)
+        self.exponent: int = max((arg.exponent for arg in args), default=1) * (abs(value) if op == "pow" else 1)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return f"Term({self.op}, {self.value}, {len(self.args)} args)"
+
+    def __add__(self, other: "Term") -> "Term":
+        return add(self, other)
+
+    def __sub__(self, other: "Term") -> "Term":
+        return add(self, -other)
+
+    def __neg__(self) -> "Term":
+        return mul(MINUS_ONE, self)
+
+    def __mul__(self, other: "Term") -> "Term":
+        return mul(self, other)
+
+    def __truediv__(self, other: "Term") -> "Term":
+        return mul(self, power(other, -1))
+
+
+def number(value: Fraction | int) -> Term:
+    exact = Fraction(value)
+    if max(exact.numerator.bit_length(), exact.denominator.bit_length()) > _MAX_CONSTANT_BITS:
+        raise TextError("a constant grows past the limit of 4,000 digits")
+    return Term("num", value=exact)
+
+
+def variable(name: str) -> Term:
+    return Term("var", value=name)
+
+
+ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
+
+
+def add(*terms: Term) -> Term:
+    constant = sum(term.value for term in terms if term.op == "num")
+    rest = [term for term in terms if term.op != "num"]
+    if constant or not rest:
+        rest.insert(0, number(constant))
+    return rest[0] if len(rest) == 1 else Term("add", tuple(rest))
+
+
+def mul(*terms: Term) -> Term:
+    constant = prod(term.value for term in terms if term.op == "num")
+    rest = [term for term in terms if term.op != "num"]
+    if constant != 1 or not rest:
+        rest.insert(0, number(constant))
+    return rest[0] if len(rest) == 1 else Term("mul", tuple(rest))
+
+
+def power(base: Term, exponent: int) -> Term:
+    if exponent == 1:
+        return base
+    if exponent == 0:
+        return Term("guard", (ONE, base))
+    if base.op == "num" and (base.value or exponent > 0):
+        return number(base.value**exponent)
+    return Term("pow", (base,), exponent)
+
+
+def root(base: Term, degree: int = 2) -> Term:
+    return base if degree == 1 else Term("root", (base,), degree)
+
+
+def rebuilt(term: Term, args: list[Term]) -> Term:
+    """`term` with other arguments."""
+    if term.op == "add":
+        return add(*args)
+    if term.op == "mul":
+        return mul(*args)
+    return power(args[0], term.value) if term.op == "pow" else Term(term.op, tuple(args), term.value)
+
+
+def subterms(roots: Iterable[Term], stop: Container[Term] = (), *, guards: bool = True) -> list[Term]:
+    """Every distinct subterm, children first, in an order that depends only on the digests.
+
+    Terms in `stop` are listed but not entered. Without `guards`, only a guard's value is entered.
+    """
+    done: dict[Term, None] = {}
+    pending = [(term, False) for term in reversed(list(roots))]
+    while pending:
+        term, entered = pending.pop()
+        if entered or not term.args or term in stop:
+            done[term] = None
+        elif term not in done:
+            pending.append((term, True))
+            args = term.args if guards or term.op != "guard" else term.args[:1]
+            pending += [(arg, False) for arg in sorted(args, key=lambda arg: arg.digest) if arg not in done]
+    return list(done)
+
+
+def fold(term: Term, step: Callable[[Term, list[T]], T], memo: dict[Term, T], *, guards: bool = True) -> T:
+    """Apply `step` from the leaves up, once per subterm, without recursion."""
+    if term not in memo:
+        for node in subterms([term], memo, guards=guards):
+            if node not in memo:
+                args = node.args if guards or node.op != "guard" else node.args[:1]
+                memo[node] = step(node, [memo[arg] for arg in args])
+    return memo[term]
+
+
+def replace(term: Term, replacements: Mapping[Term, Term]) -> Term:
+    return fold(term, lambda node, args: rebuilt(node, args) if args else node, dict(replacements))

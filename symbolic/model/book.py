@@ -1,0 +1,187 @@
+"""The named results of a derivation. Each is a formula in parameters and other names, so none grows large."""
+
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import sympy as sp
+
+from epiproof.symbolic.algebra.bridge import Expr, to_sympy, to_term
+from epiproof.symbolic.algebra.infix import show
+from epiproof.symbolic.algebra.tidy import tidy
+from epiproof.symbolic.errors import InputError, LimitError, UndefinedError, UnknownNameError
+from epiproof.symbolic.kernel.matrices import entries
+from epiproof.symbolic.kernel.scope import Scope, Value
+from epiproof.symbolic.kernel.terms import Term
+from epiproof.symbolic.kernel.translate import Translation
+from epiproof.symbolic.limits import tick
+from epiproof.symbolic.model.model import Model
+from epiproof.symbolic.proof.decide import EmptyRegionError, Setting
+from epiproof.symbolic.proof.oracle import Oracle
+from epiproof.symbolic.text.syntax import parse
+
+
+@dataclass
+class Result:
+    """`means` is what the name abbreviates, such as `diff(Delta, rho)`. A `working` result only serves others."""
+
+    name: str
+    text: str
+    section: str
+    about: str = ""
+    equation: str = ""
+    means: str = ""
+    working: bool = False
+
+
+@dataclass
+class Book:
+    model: Model
+    section: str = ""
+    results: dict[str, Result] = field(default_factory=dict)
+    # Remarks for each section, and the sections' order.
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    # What R0 needs in order to be R0 that the assumptions do not give, each with the reason.
+    requirements: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        model = self.model
+        self.parameters, self.variables = list(model.parameters), list(model.variables)
+        self.region, self.definitions = list(model.region), dict(model.definitions)
+        self._reserved = {"R0", *model.file.tables["define"]}
+        self._forget()
+
+    def _forget(self) -> None:
+        self.scope = Scope(self.variables, self.definitions, self.model.coordinates)
+
+    def begin(self, section: str) -> None:
+        self.section = section
+        self.notes.setdefault(section, [])
+
+    def note(self, remark: str) -> None:
+        self.notes[self.section].append(remark)
+
+    def fresh(self, name: str, suffix: str = "_") -> str:
+        """`name`, changed if the model already uses it."""
+        while name in self.definitions or name in self.variables or name in self._reserved:
+            name, suffix = name + suffix, "1"
+        return name
+
+    def add_parameter(self, name: str, condition: str) -> Expr:
+        for names in (self.parameters, self.variables):
+            names.append(name)
+        self.region.insert(0, condition)
+        self.__dict__.pop("oracle", None)
+        return sp.Symbol(name)
+
+    def add(
+        self, name: str, value: object, about: str = "", equation: str = "", means: str = "", working: bool = False
+    ) -> Expr:
+        """Record a result and return its symbol. A tuple is a product that is kept in its factors."""
+        if name in self.definitions or name in self.variables:
+            raise InputError(f"The derivation needs the name `{name}`, which {self.model.file.source.name} uses; rename it.")
+        self.definitions[name] = self.text(value)
+        self.results[name] = Result(name, self.definitions[name], self.section, about, equation, means, working)
+        return sp.Symbol(name)
+
+    def restate(self, name: str, value: object, about: str = "", equation: str = "") -> bool:
+        """Move a result to this section in a new form, if the new form is exactly equal to the old."""
+        text = self.text(value)
+        pairs = zip(entries(self.scope.value(name)), entries(self.scope.value(text)), strict=True)
+        if not all(vanishes(old - new) for old, new in pairs):
+            return False
+        old = self.results.pop(name)
+        self.results[name] = Result(name, text, self.section, about or old.about, equation, old.means)
+        self.definitions[name] = text
+        self._forget()
+        return True
+
+    def prune(self) -> None:
+        """Drop the working results that nothing rests on."""
+        roots = [name for name, result in self.results.items() if not result.working]
+        needed = set(self.scope.definitions_behind(roots + [n for text in self.requirements for n in parse(text).names()]))
+        for name in [name for name in self.results if name not in needed]:
+            del self.results[name], self.definitions[name]
+        self._forget()
+
+    def text(self, value: object) -> str:
+        if isinstance(value, str):
+            return value
+        if isinstance(value, tuple):
+            texts = [self.text(factor) for factor in value]
+            return "*".join(f"({text})" if parse(text).kind == "sum" else text for text in texts)
+        if isinstance(value, Term | list):
+            return show(value)
+        if isinstance(value, sp.MatrixBase):
+            return show([[to_term(entry, ordered=True) for entry in row] for row in value.tolist()])
+        return show(to_term(value, ordered=True))
+
+    def value(self, text: str, keep: Collection[str]) -> Value:
+        """`text` with every name written out, except those in `keep`."""
+        definitions = {name: self.definitions[name] for name in self.definitions if name not in keep}
+        return Scope([*self.variables, *keep], definitions, self.model.coordinates).value(text)
+
+    def expr(self, name: str, keep: Iterable[object] = ()) -> Expr:
+        """A result in SymPy, written out in the parameters and the names in `keep`."""
+        return to_sympy(self.value(self.definitions[name], {str(symbol) for symbol in keep}))
+
+    def term(self, expr: Expr) -> Term:
+        """A SymPy expression with every name written out."""
+        return to_term(expr, self.scope.term)
+
+    def tidy(self, value: Expr, by: Sequence[object] = ()) -> Term:
+        """The compact form, with names kept as they are."""
+        term = value if isinstance(value, Term) else to_term(value)
+        return tidy(term, self.typical(term.variables), self.shares(term.variables), [str(symbol) for symbol in by])
+
+    def tidied(self, expr: Expr) -> Expr:
+        return expr if expr.is_Atom else to_sympy(self.tidy(expr))
+
+    def typical(self, names: Iterable[str]) -> dict[str, Fraction]:
+        """Values of parameters and results at an inner point of the region, which tell p - 1 from 1 - p."""
+        values = {}
+        for name in names:
+            with suppress(UndefinedError, UnknownNameError, ValueError, OverflowError):
+                values[name] = Fraction(float(self.oracle.inner_point.value(self.scope.term(name))))
+        return values
+
+    def shares(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name in self.variables and self.oracle.is_share(name)]
+
+    def holds(self, expr: Expr, signs: int) -> bool | None:
+        term = self.term(expr)
+        stars = frozenset(self.scope.term(name) for name in self.results if "_star" in name)
+        return self.oracle.holds(term, signs, stars)
+
+    def setting(self) -> Setting:
+        region = tuple(text for text in self.region if self._is_known(text))
+        return Setting(self.scope, region, tuple(self.parameters), self.model.values)
+
+    def _is_known(self, text: str) -> bool:
+        """An assumption may speak of results, and counts once they exist."""
+        return all(name in self.definitions or name in self.variables for name in parse(text).names())
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        setting = self.setting()
+        for snippet in self.model.file.lists["assume"]:
+            if self._is_known(snippet.text):
+                with snippet.blamed():
+                    self.scope.formula(snippet.tree)
+        try:
+            return Oracle(Setting(self.scope, setting.region, tuple(self.variables), setting.defaults))
+        except EmptyRegionError:
+            source = self.model.file.source
+            problem = "no values satisfy `assume`; a parameter is positive unless a chain bounds it below by a number"
+            raise source.error(source.key("assume"), problem) from None
+
+
+def vanishes(term: Term) -> bool:
+    """Whether a term cancels to zero as a rational function. False also when it is too large to tell."""
+    try:
+        return not Translation([term])[term]
+    except LimitError:
+        tick()
+        return False

@@ -1,0 +1,174 @@
+"""Attacks goals over one region: by the signs of terms, then by polynomials, then by a solver."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from itertools import islice
+
+from epiproof.symbolic.errors import LimitError, UndefinedError
+from epiproof.symbolic.kernel.checker import Json
+from epiproof.symbolic.kernel.logic import ANY_SIGN, NIL, NONZERO, RELATION_OF, Atom, Formula, truth, values
+from epiproof.symbolic.kernel.point import Point
+from epiproof.symbolic.kernel.problem import contrary
+from epiproof.symbolic.kernel.structure import Signs, domain
+from epiproof.symbolic.kernel.terms import Term, subterms
+from epiproof.symbolic.limits import seconds_left, tick, time_limit
+from epiproof.symbolic.proof import solver
+from epiproof.symbolic.proof.guesses import Coordinates
+from epiproof.symbolic.proof.region import components, is_simple, samples, variables
+from epiproof.symbolic.proof.search import Effort, Found, contradiction
+
+Argument = Json | str
+BY_SIGNS, BY_SOLVER = "signs", "solver"
+
+QUICK = Effort(depth=8, width=1, cases=24)
+_THOROUGH = (Effort(16, 1, 200), Effort(5, 3, 200), Effort(60, 1, 600))
+_IRRATIONAL = ("root", "exp", "log", "radius")
+_SMALL_SUM, _LARGEST_LEMMA = 12, 80
+_LARGE_GRAPH = 400
+
+
+class Prover:
+    """Methods return an argument for the checker, or None, and raise Found with a counterexample.
+
+    `base` is a point of the region, which supplies the variables that a goal does not touch.
+    """
+
+    def __init__(self, hypotheses: Sequence[Formula[Term]], base: Coordinates, named: Collection[Term] = ()) -> None:
+        self.hypotheses, self.base, self.named = hypotheses, base, named
+        self.signs = Signs(hypotheses)
+        self.lemmas: list[Json] = []
+
+    def points(self, count: int, seed: int = 0) -> Iterator[Point]:
+        """The points of the region among `count` drawn."""
+        drawn = map(Point, islice(samples(self.hypotheses, self.base, seed), count))
+        return (point for point in drawn if point.satisfies(*self.hypotheses))
+
+    @cached_property
+    def probes(self) -> list[Point]:
+        return [Point(self.base), *self.points(4)]
+
+    def learn_signs(self, terms: Iterable[Term]) -> None:
+        """Prove the signs of small sums such as 1 - p, and of denominators, from the leaves up."""
+        nodes = subterms(terms)
+        critical = {condition.value for condition in domain(nodes)}
+        for node in nodes:
+            if node.op != "add" or node.size > _LARGEST_LEMMA or self.signs(node) != ANY_SIGN:
+                continue
+            if node.size <= _SMALL_SUM or node in critical or any(arg.op == "root" for arg in subterms([node])):
+                self._learn_sign(node)
+
+    def _learn_sign(self, node: Term) -> None:
+        seen = 0
+        for point in self.probes:
+            with suppress(UndefinedError):
+                seen |= point.signs(node)
+        if seen & NONZERO == NONZERO or not seen & NONZERO:
+            return
+        for signs in dict.fromkeys((seen, seen | NIL)):
+            fact = Atom(node, signs)
+            for uses in self._relevant(fact):
+                if tree := _small_proof(fact, tuple(self.hypotheses[number] for number in uses)):
+                    self.lemmas.append({"term": node.digest, "is": RELATION_OF[signs], "by": {"uses": uses, **tree}})
+                    self.signs.learn(fact)
+                    return
+
+    def quickly(self, goal: Formula[Term]) -> Argument | None:
+        return BY_SIGNS if truth(goal, self.signs) else self._by_polynomials(goal, [QUICK])
+
+    def thoroughly(self, goal: Formula[Term]) -> Argument | None:
+        with suppress(LimitError), time_limit(seconds_left() / 8):
+            for point in self.points(400, seed=1):
+                if _fails(point, goal):
+                    raise Found(dict(point.coordinates))
+        with suppress(LimitError), time_limit(seconds_left() / 2):
+            if argument := self._by_polynomials(goal, _THOROUGH):
+                return argument
+        return self.by_solver(goal)
+
+    def by_solver(self, goal: Formula[Term]) -> Argument | None:
+        tick()
+        hypotheses = [self.hypotheses[number] for number in self._relevant(goal)[-1]]
+        facts, parameters = contrary(goal, hypotheses, self.signs, (), True)
+        answer, point = solver.ask(facts, parameters, min(seconds_left(), 3600))
+        if answer == "sat" and self._refutes(goal, point):
+            raise Found(self.base | point)
+        tick()
+        return BY_SOLVER if answer == "unsat" else None
+
+    def _refutes(self, goal: Formula[Term], coordinates: Coordinates) -> bool:
+        point = Point(self.base | coordinates)
+        return _fails(point, goal) and point.satisfies(*self.hypotheses)
+
+    @cached_property
+    def _groups(self) -> list[list[tuple[frozenset[str], list[int]]]]:
+        numbers = {hypothesis: number for number, hypothesis in enumerate(self.hypotheses)}
+        return [
+            [(variables(*group), [numbers[member] for member in group]) for group in components(chosen)]
+            for chosen in (filter(is_simple, numbers), numbers)
+        ]
+
+    def _relevant(self, goal: Formula[Term]) -> list[list[int]]:
+        """The hypotheses linked to the goal: the simple ones alone, then all of them if there are more."""
+        names = variables(goal)
+        simple, every = (
+            sorted(number for used, numbers in groups if used & names or not names for number in numbers)
+            for groups in self._groups
+        )
+        return [simple] if simple == every else [simple, every]
+
+    def _abstractions(self, goal: Formula[Term]) -> list[list[Term]]:
+        """Sets of terms of known sign to treat as plain variables, in the order to try them."""
+        nodes = subterms(values(goal), guards=False)
+        signed = [node for node in nodes if node.args and self.signs(node) != ANY_SIGN]
+        irrational = [n for n in signed if n in self.named and any(m.op in _IRRATIONAL for m in subterms([n]))]
+        innermost = [n for n in irrational if not any(m in irrational for m in subterms(n.args))]
+        divisors = {node.args[0] for node in nodes if node.op == "pow" and node.value < 0}
+        sums = [node for node in signed if node.op == "add" and node in divisors and node.size <= _SMALL_SUM]
+        if len(nodes) > _LARGE_GRAPH or len(sums) > 12:
+            return [*filter(None, [innermost + sums]), []]
+        return [*filter(None, [innermost]), []]
+
+    def _by_polynomials(self, goal: Formula[Term], efforts: Sequence[Effort]) -> Json | None:
+        relevant = self._relevant(goal)
+        transcendental = any(node.op in ("exp", "log") for node in subterms(values(goal, *self.hypotheses)))
+        # Without the other hypotheses a goal gets only its mapping: it may well be false.
+        plans = [(uses, Effort(0, 1, 1)) for uses in relevant[:-1]] + [(relevant[-1], effort) for effort in efforts]
+        too_large = []
+        for uses, effort in plans:
+            hypotheses = [self.hypotheses[number] for number in uses]
+            for opaque in self._abstractions(goal):
+                for bounds in (False, True)[: 1 + transcendental]:
+                    if (uses, opaque) in too_large:
+                        continue
+                    try:
+                        facts, parameters = contrary(goal, hypotheses, self.signs, set(opaque), bounds)
+                        tree = contradiction(facts, parameters, effort, lambda point: self._refutes(goal, point))
+                    except Found as found:
+                        raise Found(self.base | found.point) from None
+                    except LimitError:
+                        tick()
+                        too_large.append((uses, opaque))
+                        continue
+                    if tree:
+                        options = {"opaque": [term.digest for term in opaque], "bounds": bounds}
+                        return {"uses": uses, **{key: value for key, value in options.items() if value}, **tree}
+        return None
+
+
+def _fails(point: Point, goal: Formula[Term]) -> bool:
+    try:
+        return point.holds(goal) is False
+    except UndefinedError:
+        return False
+
+
+@lru_cache(maxsize=4096)
+def _small_proof(fact: Atom[Term], hypotheses: tuple[Formula[Term], ...]) -> Json | None:
+    try:
+        return contradiction(*contrary(fact, hypotheses, Signs(), (), False), QUICK, lambda point: True)
+    except Found:
+        return None
+    except LimitError:
+        tick()
+        return None

@@ -1,0 +1,99 @@
+"""Points of a region: drawn through the same mapping that proofs use, then made readable."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from math import floor, log10
+from random import Random
+
+from epiproof.symbolic.kernel.facts import Facts
+from epiproof.symbolic.kernel.logic import Formula, Some, values
+from epiproof.symbolic.kernel.problem import contrary
+from epiproof.symbolic.kernel.structure import Signs
+from epiproof.symbolic.kernel.terms import Term
+from epiproof.symbolic.limits import tick
+from epiproof.symbolic.proof.guesses import Coordinates, Trail, draw, pulled_back
+from epiproof.symbolic.proof.search import mapping
+
+NOTHING: Formula[Term] = Some(())
+
+_SIMPLE_SIZE = 12
+_READABLE = [Fraction(1), Fraction(1, 2), Fraction(2), Fraction(1, 4), Fraction(3, 4), Fraction(1, 10), Fraction(10)]
+_MAX_ROUNDINGS = 120
+
+
+def variables(*formulas: Formula[Term]) -> frozenset[str]:
+    return frozenset[str]().union(*(term.variables for term in values(*formulas)))
+
+
+def is_simple(formula: Formula[Term]) -> bool:
+    return sum(term.size for term in values(formula)) <= _SIMPLE_SIZE
+
+
+def components(hypotheses: Iterable[Formula[Term]]) -> list[tuple[Formula[Term], ...]]:
+    """The hypotheses in groups that share no variable."""
+    groups: list[tuple[frozenset[str], tuple[Formula[Term], ...]]] = []
+    for hypothesis in hypotheses:
+        names = variables(hypothesis)
+        joined = [group for group in groups if group[0] & names]
+        groups = [group for group in groups if not group[0] & names] if joined else groups
+        members = (*(member for group in joined for member in group[1]), hypothesis)
+        groups.append((names.union(*(group[0] for group in joined)), members))
+    return [members for _, members in groups]
+
+
+@lru_cache(maxsize=4096)
+def _mapped(group: tuple[Formula[Term], ...]) -> tuple[Facts, Trail, int]:
+    facts, parameters = contrary(NOTHING, group, Signs(), (), False)
+    return *mapping(facts)[:2], parameters
+
+
+def samples(hypotheses: Sequence[Formula[Term]], start: Coordinates, seed: int = 0) -> Iterator[Coordinates]:
+    """Endless points over many orders of magnitude, faces included. They meet the linear hypotheses only."""
+    random = Random(seed)
+    groups = [_mapped(group) for group in components(filter(is_simple, hypotheses))]
+    unbounded = sorted(start.keys() - variables(*filter(is_simple, hypotheses)))
+    for attempt in range(10**9):
+        tick()
+        spread, zeros = (0, 0, 1, 0, 2, 1, 4, 9)[attempt % 8], (0, 0, 0.3)[attempt % 3]
+        point = start | {name: random.choice(_READABLE) * random.choice((1, -1)) for name in unbounded}
+        for facts, trail, parameters in groups:
+            point |= pulled_back(facts, trail, parameters, draw(facts, random, spread, zeros)) or {}
+        yield point
+
+
+def readable(point: Coordinates, preferred: Mapping[str, Fraction], keeps: Callable[[Coordinates], bool]) -> Coordinates:
+    """A nearby point in small fractions, or at the preferred values, for which `keeps` still holds."""
+    budget = _MAX_ROUNDINGS if len(point) <= 40 else _MAX_ROUNDINGS // 4
+    for _ in range(2):
+        before = point
+        for name in point:
+            value = point[name]
+            # Equal values often have to stay equal, so they are also tried together.
+            together = [other for other in point if point[other] == value]
+            for option in _simpler(value, preferred.get(name)):
+                moves = [{name: option}] + [dict.fromkeys(together, option)] * (1 < len(together) <= 3)
+                budget -= len(moves)
+                if budget < 0:
+                    return point
+                if move := next((move for move in moves if keeps(point | move)), None):
+                    point = point | move
+                    break
+        if point == before:
+            break
+    return point
+
+
+def _simpler(value: Fraction, preferred: Fraction | None) -> list[Fraction]:
+    def height(fraction: Fraction) -> int:
+        return abs(fraction.numerator) + fraction.denominator
+
+    if value == preferred:
+        return []
+    options = [] if preferred is None else [preferred]
+    if height(value) > 12:
+        scale = Fraction(10) ** floor(log10(abs(value.numerator)) - log10(value.denominator))
+        near = [value.limit_denominator(10**digits) for digits in (0, 1, 2, 3, 5, 8, 12)]
+        rounded = sorted({*near, round(value / scale) * scale}, key=lambda option: (height(option), option))
+        options += [option for option in (*_READABLE[:2], *rounded) if height(option) < height(value)]
+    return list(dict.fromkeys(options))

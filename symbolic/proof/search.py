@@ -1,0 +1,74 @@
+"""A depth-first search for a contradiction, which watches for a satisfying point on the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from random import Random
+
+from epiproof.symbolic.kernel.checker import Json
+from epiproof.symbolic.kernel.facts import Facts
+from epiproof.symbolic.kernel.rules import Branch, Step, apply
+from epiproof.symbolic.limits import tick
+from epiproof.symbolic.proof.guesses import Coordinates, Trail, guesses, pulled_back
+from epiproof.symbolic.proof.tactics import choices, forced
+
+
+class Found(Exception):
+    """Unwinds the search with a point that was accepted."""
+
+    def __init__(self, point: Coordinates) -> None:
+        self.point = point
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many choices deep to go, how many to try at each level, and how many cases in all."""
+
+    depth: int
+    width: int
+    cases: int
+
+
+def mapping(facts: Facts, trail: Trail = ()) -> tuple[Facts, Trail, list[Step]]:
+    """Take every forced step."""
+    steps: list[Step] = []
+    while not facts.closed and len(steps) < 2 * len(facts.ring.names) and (step := forced(facts)):
+        (branch,) = apply(facts, step)
+        facts, trail = branch.facts, _extended(trail, branch)
+        steps.append(step)
+    return facts, trail, steps
+
+
+def _extended(trail: Trail, branch: Branch) -> Trail:
+    return (*trail, branch.substitution) if branch.substitution else trail
+
+
+def contradiction(facts: Facts, parameters: int, effort: Effort, accept: Callable[[Coordinates], bool]) -> Json | None:
+    """A proof tree, or None. Raises Found if `accept` takes a point that satisfies the facts."""
+    random, cases_left = Random(effort.cases), effort.cases
+
+    def explore(facts: Facts, trail: Trail, depth: int) -> Json | None:
+        nonlocal cases_left
+        tick()
+        facts, trail, steps = mapping(facts, trail)
+        if facts.closed:
+            return {"steps": steps}
+        cases_left -= 1
+        for guess in islice(guesses(facts, random, 24 if depth == effort.depth else 8), 3):
+            point = pulled_back(facts, trail, parameters, guess)
+            if point is not None and accept(point):
+                raise Found(point)
+        for step in islice(choices(facts), effort.width if depth else 0):
+            if cases_left <= 0:
+                break
+            trees = []
+            for branch in apply(facts, step):
+                trees.append(explore(branch.facts, _extended(trail, branch), depth - 1))
+                # With one choice there is no other way on, but a later case may still hold a counterexample.
+                if trees[-1] is None and effort.width > 1:
+                    break
+            if all(trees):
+                return {"steps": [*steps, step], "branches": trees}
+        return None
+
+    return explore(facts, (), effort.depth)

@@ -1,0 +1,214 @@
+"""Which step to try next. The steps come from the facts alone, so they suit any region."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+from epiproof.symbolic.kernel.facts import Facts
+from epiproof.symbolic.kernel.logic import (
+    NEGATIVE,
+    NIL,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    RELATION_OF,
+    Atom,
+    Some,
+    flipped,
+)
+from epiproof.symbolic.kernel.rational import Factor, Poly, Rational, coefficients
+from epiproof.symbolic.kernel.rules import Step, apply, written
+
+_STRICT = (POSITIVE, NEGATIVE)
+_MAX_CUTS_COMPARED = 21
+_MAX_PIVOT_TERMS = 400
+_POLYA_POWERS = (1, 2, 4, 8, 16, 32)
+_POLYA_TERMS = 20_000
+
+
+@dataclass(frozen=True)
+class _Constraint:
+    """A fact about one polynomial that the signs of the variables do not yet express."""
+
+    number: int
+    factor: Factor
+    signs: int
+
+
+def _constraints(facts: Facts) -> list[_Constraint]:
+    found = []
+    for number, fact in enumerate(facts.listed):
+        if isinstance(fact, Atom) and list(fact.value.factors.values()) == [1] and fact.signs != NONZERO:
+            factor = next(iter(fact.value.factors))
+            orthant = factor.has_one_sign and not any(facts.variable_signs(i) & NEGATIVE for i in factor.degrees)
+            if not (orthant and fact.signs & POSITIVE):
+                found.append(_Constraint(number, factor, fact.signs))
+    return found
+
+
+def _pivots(facts: Facts, constraint: _Constraint) -> Iterator[tuple[int, Step]]:
+    """Ways to spend a constraint on a variable in which it is linear, each with a rank.
+
+    Ranks 0 and 1 leave nothing new to show, 2 leaves a smaller constraint, and 3 and 4 are case splits that prepare.
+    """
+    ring, factor = facts.ring, constraint.factor
+    if len(factor) > _MAX_PIVOT_TERMS:
+        return
+    for index in (i for i, degree in factor.degrees.items() if degree == 1):
+        name, own = ring.names[index], facts.variable_signs(index)
+        rest, slope = map(ring.factored, coefficients(factor.poly, index))
+        slope_signs, rest_signs = facts.signs(slope), facts.signs(rest)
+        if constraint.signs == NIL and not slope_signs & NIL:
+            clean = own & NEGATIVE or not facts.signs(-rest / slope) & NEGATIVE
+            yield (0 if clean else 2), ["solve", name, constraint.number]
+            continue
+        if slope_signs not in _STRICT:
+            yield 4, _sign_split(facts, slope)
+            continue
+        if not constraint.signs & POSITIVE:
+            slope_signs, rest_signs = flipped(slope_signs), flipped(rest_signs)
+        # Now slope*x + rest >= 0.
+        if own & NEGATIVE or (slope_signs == POSITIVE and not rest_signs & POSITIVE):
+            yield 0, ["shift", name, constraint.number]
+        elif slope_signs == NEGATIVE:
+            lower = facts.listed.index(Atom(ring.variable(index), own))
+            yield (2 if rest_signs & NEGATIVE else 1), ["between", name, lower, constraint.number]
+        elif rest_signs & NEGATIVE:
+            yield 3, ["split", written(ring, rest.expanded()), [">=", "<"] if constraint.signs & POSITIVE else ["<=", ">"]]
+
+
+def _ranked(facts: Facts, constraint: _Constraint, worst: int, best: int = 0) -> list[Step]:
+    pivots = sorted(_pivots(facts, constraint), key=lambda pivot: pivot[0])
+    return [step for rank, step in pivots if best <= rank <= worst]
+
+
+def _sign_split(facts: Facts, value: Rational) -> Step:
+    """Split on the smallest factor whose sign is open."""
+    factor = min(factor for factor in value.factors if facts.factor_signs(factor) not in _STRICT)
+    signs = facts.factor_signs(factor)
+    return ["split", written(facts.ring, factor.poly), [RELATION_OF[s] for s in (POSITIVE, NEGATIVE, NIL) if s & signs]]
+
+
+def _defines_root(facts: Facts, constraint: _Constraint) -> int | None:
+    if constraint.signs == NIL:
+        for index, degree in reversed(constraint.factor.degrees.items()):
+            if degree > 1 and not facts.variable_signs(index) & NEGATIVE:
+                _, *middle, lead = coefficients(constraint.factor.poly, index)
+                if all(c == 0 for c in middle) and not facts.signs(facts.ring.factored(lead)) & NIL:
+                    return index
+    return None
+
+
+def forced(facts: Facts) -> Step | None:
+    """The next step of the mapping onto the non-negative orthant: it spends an equation or a linear bound."""
+    best: tuple[int, Step] | None = None
+    for constraint in _constraints(facts):
+        linear = constraint.factor.poly.total_degree() == 1
+        if linear or (constraint.signs == NIL and _defines_root(facts, constraint) is None):
+            for rank, step in _pivots(facts, constraint):
+                if rank == 0:
+                    return step
+                if rank <= 2 and (best is None or rank < best[0]):
+                    best = rank, step
+    return best[1] if best else None
+
+
+def choices(facts: Facts) -> Iterator[Step]:
+    """Steps that may help once the mapping is done, likeliest first."""
+    constraints = _constraints(facts)
+    equations = [c for c in constraints if c.signs == NIL]
+    inequalities = [c for c in constraints if c.signs != NIL]
+    products = [f.value for f in facts.rest if isinstance(f, Atom)]
+    alternatives = [number for number, fact in enumerate(facts.listed) if isinstance(fact, Some)]
+    if alternatives:
+        yield ["cases", alternatives[0]]
+        return
+    # The largest inequality is likely the goal; the others are conditions to be mapped first.
+    for constraint in inequalities if products or equations else inequalities[:-1]:
+        if not any(_defines_root(facts, equation) in constraint.factor.degrees for equation in equations):
+            yield from _ranked(facts, constraint, worst=1)[:2]
+    roots = [(index, c) for c in equations if (index := _defines_root(facts, c)) is not None]
+    if products:
+        yield _sign_split(facts, min(products, key=lambda value: min(map(len, value.factors))))
+    if roots:
+        index, constraint = max(roots, key=lambda found: found[0])
+        yield ["unroot", facts.ring.names[index], constraint.number]
+    for constraint in equations:
+        weak = [i for i in constraint.factor.degrees if facts.variable_signs(i) not in _STRICT]
+        if weak and constraint.factor.has_one_sign:
+            yield _sign_split(facts, facts.ring.variable(weak[0]))
+        yield from _ranked(facts, constraint, worst=4)[:2]
+    for constraint in inequalities[:-1]:
+        yield from _ranked(facts, constraint, worst=4, best=2)[:2]
+    for goal in (equations + inequalities)[::-1][:2]:
+        yield from _squares(facts, goal)
+        yield from _polya(facts, goal)
+        yield from _ranked(facts, goal, worst=2)[:1]
+        yield from _cuts(facts, goal)
+        yield from _ranked(facts, goal, worst=4, best=3)[:1]
+
+
+def _squares(facts: Facts, goal: _Constraint) -> Iterator[Step]:
+    """Complete the square in a variable whose vertex lies on its side of zero."""
+    ring = facts.ring
+    for index in (i for i, degree in goal.factor.degrees.items() if degree == 2 and len(goal.factor) <= 60):
+        _, middle, lead = map(ring.factored, coefficients(goal.factor.poly, index))
+        opening = facts.signs(lead)
+        if opening in _STRICT and not opening & goal.signs:
+            vertex = facts.signs(-middle / lead)
+            if facts.variable_signs(index) & NEGATIVE or vertex & ~NONPOSITIVE:
+                step: Step = ["square", ring.names[index], goal.number]
+                whole_line = facts.variable_signs(index) & NEGATIVE or not vertex & NEGATIVE
+                if whole_line or apply(facts, step)[0].facts.closed:
+                    yield step
+                    return
+
+
+def _polya(facts: Facts, goal: _Constraint) -> Iterator[Step]:
+    """Offered only when it closes the case."""
+    ring, poly = facts.ring, goal.factor.poly
+    if any(facts.variable_signs(i) & NEGATIVE for i in goal.factor.degrees) or len(goal.factor.degrees) > 6:
+        return
+    multiplier = sum(ring.context.gen(i) for i in goal.factor.degrees)
+    if not _is_homogeneous(poly) or facts.signs(ring.factored(multiplier)) != POSITIVE:
+        multiplier += 1
+    for power in range(1, max(_POLYA_POWERS) + 1):
+        poly *= multiplier
+        if len(poly) > _POLYA_TERMS:
+            return
+        if power in _POLYA_POWERS and min(poly.coeffs()) > 0:
+            step: Step = ["multiply", goal.number, written(ring, multiplier), power]
+            if apply(facts, step)[0].facts.closed:
+                yield step
+            return
+
+
+def _is_homogeneous(poly: Poly) -> bool:
+    return len({sum(monomial) for monomial in poly.monoms()}) == 1
+
+
+def _cuts(facts: Facts, goal: _Constraint) -> Iterator[Step]:
+    """Subdivide along x = y or x = 1, wherever that leaves least weight on coefficients of the wrong sign."""
+    ring, poly = facts.ring, goal.factor.poly
+    for index in goal.factor.degrees:
+        if facts.variable_signs(index) & NEGATIVE:
+            yield ["split", written(ring, ring.context.gen(index)), [">=", "<"]]
+            return
+    context = ring.context
+    pairs = [(i, None) for i in goal.factor.degrees if not _is_homogeneous(poly)]
+    candidates: list[tuple[int, int | None]] = [*pairs, *combinations(goal.factor.degrees, 2)]
+
+    def badness(cut: tuple[int, int | None]) -> float:
+        i, j = cut
+        x, y = ring.variable(i), ring.constant(1) if j is None else ring.variable(j)
+        whole = Rational(ring, ring.constant(1).coefficient, {goal.factor: 1})
+        other = whole.substituted(i, x / (x + y)) if j is None else whole.substituted(j, x + y)
+        total = 0.0
+        for half in (whole.substituted(i, x + y), other):
+            weights = half.expanded().coeffs()
+            wrong = sum(abs(w) for w in weights if (w > 0) == bool(goal.signs & POSITIVE))
+            total += float(wrong / sum(map(abs, weights))) ** 0.5
+        return total
+
+    for i, j in sorted(islice(candidates, _MAX_CUTS_COMPARED), key=badness)[:2]:
+        yield ["split", written(ring, context.gen(i) - (1 if j is None else context.gen(j))), [">=", "<"]]

@@ -1,0 +1,85 @@
+"""Reading text however it was saved, and writing it whole or not at all."""
+
+import codecs
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from epiproof.symbolic.errors import InputError
+from epiproof.symbolic.limits import MAX_FILE_BYTES
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file's first bytes give away, by a byte-order mark or by UTF-16's zero bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
+    if max(even, odd) > len(head[:400]) // 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """A file's text with `\\n` line ends. Bytes that are not Unicode are read as Windows-1252."""
+    with naming(path, "read"), path.open("rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit:,} bytes.")
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{path} starts as {encoding} but is damaged; save it again as UTF-8.") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    return unix_lines(text)
+
+
+def unix_lines(text: str) -> str:
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def naming(path: Path, verb: str) -> Iterator[None]:
+    """Turn the system's refusal into a sentence that names the file."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason = "a file stands where a folder is needed" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot {verb} {path}: {reason or error}.") from None
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> list[Path]:
+    """Write every file beside its place first, so that a failure leaves the old ones as they were."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            with naming(path, "write"):
+                if path.is_dir():
+                    raise InputError(f"Cannot write {path}: it is a folder.")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
+                drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+        for path, draft in drafts.items():
+            with naming(path, "write"):
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if os.path.exists(draft):
+                draft.unlink()
+    return list(contents)
