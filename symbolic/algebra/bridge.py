@@ -1,7 +1,9 @@
 """Terms to SymPy and back, node by node. No text passes through SymPy's own parsers."""
 
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from math import isqrt
 from typing import Any, TypeAlias
 
@@ -55,8 +57,18 @@ def _to_sympy(term: Term, args: list[Expr]) -> Expr:
     return _BUILDERS[term.op](*args)
 
 
+@lru_cache(maxsize=65536)
+def _natural(name: str) -> str:
+    """Sorts beta2 before beta10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), name)
+
+
+def _reading_order(term: Term) -> tuple[object, ...]:
+    return term.op == "root", term.op == "add", sorted(map(_natural, term.variables))[:8], term.size, term.digest
+
+
 def to_term(expr: Expr, lookup: Callable[[str], Term] = variable, ordered: bool = False) -> Term:
-    """`lookup` gives the term for a symbol's name. `ordered` follows SymPy's printing order, and is slower."""
+    """`lookup` gives the term for a symbol's name. `ordered` sorts sums and products for reading."""
     memo: dict[Expr, Term] = {}
 
     def convert(node: Expr) -> Term:
@@ -71,10 +83,9 @@ def to_term(expr: Expr, lookup: Callable[[str], Term] = variable, ordered: bool 
             return number(Fraction(int(node.p), int(node.q)))
         if node.is_Float:
             return number(Fraction(repr(float(node))))
-        if node.is_Add:
-            return add(*map(convert, node.as_ordered_terms() if ordered else node.args))
-        if node.is_Mul:
-            return mul(*map(convert, node.as_ordered_factors() if ordered else node.args))
+        if node.is_Add or node.is_Mul:
+            parts = [convert(arg) for arg in node.args]
+            return (add if node.is_Add else mul)(*(sorted(parts, key=_reading_order) if ordered else parts))
         if node.is_Pow and node.exp.is_Rational:
             return power(root(convert(node.base), int(node.exp.q)), int(node.exp.p))
         if node.is_Pow:

@@ -8,7 +8,7 @@ from math import isqrt
 from epiproof.symbolic.errors import LimitError
 from epiproof.symbolic.kernel.logic import RELATION_OF, Atom
 from epiproof.symbolic.kernel.matrices import Matrix
-from epiproof.symbolic.kernel.terms import ZERO, Term, power
+from epiproof.symbolic.kernel.terms import ZERO, Term, mul, number, power
 from epiproof.symbolic.text.syntax import Node
 
 Names = Mapping[Term, str]
@@ -72,6 +72,8 @@ def _show(term: Term, names: Names) -> str:
         case "root":
             inside = _show(args[0], names)
             return f"sqrt({inside})" if term.value == 2 else f"({inside})^(1/{term.value})"
+        case "exp" if (raised := as_power(term, names)) is not None:
+            return "^".join(_operand(part, names, base=True) for part in raised)
         case "max" if args[1] == -args[0]:
             return f"abs({_show(args[0], names)})"
         case "exp" | "log" | "max" | "min":
@@ -89,6 +91,16 @@ def _show(term: Term, names: Names) -> str:
         return _show(flat.above[0], names)
     divisor = "" if not below else f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
     return "-" * (flat.constant < 0) + "*".join(above) + divisor
+
+
+def as_power(term: Term, names: Names) -> tuple[Term, Term] | None:
+    """exp(q*log(x)) as x and q."""
+    flat = quotient(term.args[0], names) if term.op == "exp" and term.args[0] not in names else None
+    logs = [factor for factor in flat.above if factor.op == "log" and factor not in names] if flat else []
+    if not flat or len(logs) != 1 or len(flat.above) + len(flat.below) == 1:
+        return None
+    others = [factor for factor in flat.above if factor is not logs[0]]
+    return logs[0].args[0], mul(number(flat.constant), *others, *(power(factor, -1) for factor in flat.below))
 
 
 def _summands(term: Term, names: Names) -> list[Term]:
@@ -111,6 +123,7 @@ def _arguments(term: Term, names: Names) -> list[Term]:
 def _operand(term: Term, names: Names, base: bool = False) -> str:
     text = _show(term, names)
     closed = (term in names and term.args) or term.op in ("var", "exp", "log", "max", "min", "radius")
+    closed = closed and not (base and term not in names and as_power(term, names))
     closed = closed or text.isdigit() or (term.op == "root" and (term.value == 2 or not base))
     return text if closed or (term.op == "pow" and term.value > 0 and not base) else f"({text})"
 

@@ -9,7 +9,7 @@ from epiproof.symbolic.kernel.terms import ONE, Term, add, fold, mul, number, po
 from epiproof.symbolic.kernel.translate import Translation
 
 _KEPT_WHOLE = ("max", "min", "pick", "radius", "weight")
-_TRY_TWO_BELOW = 40
+_TRY_MORE_BELOW = 24
 _FLAT_ABOVE = 3000
 _MAX_VARIABLES_COMPARED = 16
 
@@ -21,6 +21,20 @@ def length(term: Term) -> int:
         return sum(args) if args else int(node.op == "var" or abs(node.value) != 1)
 
     return fold(term, step, {}, guards=False)
+
+
+def awkwardness(term: Term) -> int:
+    """The length, and more for each subtraction other than 1 - p and each fraction inside a denominator."""
+
+    def step(node: Term, args: list[tuple[int, bool]]) -> tuple[int, bool]:
+        extra, divides = sum(cost for cost, _ in args), any(inner for _, inner in args)
+        if node.op == "add" and not (node.args[0] == ONE and node.size == 5):
+            extra += 2 * sum(arg.op == "mul" and arg.args[0].op == "num" and arg.args[0].value < 0 for arg in node.args)
+        if node.op == "pow" and node.value < 0:
+            return extra + 3 * divides, True
+        return extra, divides
+
+    return length(term) + fold(term, step, {}, guards=False)[0]
 
 
 class Tidier:
@@ -47,9 +61,9 @@ class Tidier:
 
     def term(self, value: Rational, by: Sequence[str] = ()) -> Term:
         """With `by`, sums are arranged in powers of those variables."""
-        value = self._without_squared_roots(value)
+        value = self.reduced(value)
         constant, above, below = fraction(value.coefficient), [], []
-        exponentials = []
+        exponentials, mixed = [], None
         for factor in sorted(value.factors, key=lambda factor: (len(factor), list(factor.degrees))):
             exponent, meaning = value.factors[factor], self._meanings.get(-1 if len(factor) > 1 else min(factor.degrees))
             if meaning and meaning[0] == "exp" and isinstance(meaning[1], Rational):
@@ -57,12 +71,19 @@ class Tidier:
                 continue
             scale, written = self._oriented(factor, by)
             constant /= scale**exponent
+            if exponent == 1 and len(factor) > 2 and not factor.has_one_sign:
+                mixed = len(above), factor, scale
             (above if exponent > 0 else below).append(power(written, exponent))
+        if constant < 0 and mixed:
+            # A long difference takes the minus sign in.
+            place, factor, scale = mixed
+            constant, above[place] = -constant, self._written(factor, -scale, by)
         if exponentials:
             above.append(Term("exp", (self.term(self.ring.total(exponentials)),)))
         return mul(number(constant), *above, *below)
 
-    def _without_squared_roots(self, value: Rational) -> Rational:
+    def reduced(self, value: Rational) -> Rational:
+        """With the square of each square root replaced by what it equals."""
         ring = self.ring
         for index, (kind, *details) in sorted(self._meanings.items(), reverse=True):
             if kind == "root":
@@ -81,7 +102,8 @@ class Tidier:
                         value *= (reduced / whole) ** exponent
         return value
 
-    def _generator(self, index: int) -> Term:
+    def generator(self, index: int) -> Term:
+        """What one of the ring's variables stands for."""
         if index not in self._meanings:
             return variable(self.ring.names[index])
         kind, *details = self._meanings[index]
@@ -97,24 +119,30 @@ class Tidier:
     def _oriented(self, factor: Factor, by: Sequence[str]) -> tuple[Fraction, Term]:
         """A multiple of the factor with whole coefficients, positive at the point, and how it is written."""
         if factor.variable is not None:
-            return Fraction(1), self._generator(factor.variable)
+            kind, *_, inner = self._meanings.get(factor.variable, ("", None))
+            if kind == "log" and isinstance(inner, Rational) and inner.expanded()(*self._values) < inner.denominator.at(self._values):
+                return Fraction(-1), Term("log", (self.term(inner**-1),))
+            return Fraction(1), self.generator(factor.variable)
         if by or factor not in self._sums:
             weights = factor.poly.coeffs()
             scale = Fraction(lcm(*(int(w.q) for w in weights)), gcd(*(int(w.p) for w in weights)))
             if (factor.poly(*self._values) or weights[-1]) < 0:
                 scale = -scale
-            poly = factor.poly * exact(scale)
-            chosen = [self.ring.index[name] for name in by if self.ring.index.get(name) in factor.degrees]
-            if chosen:
-                return scale, self._in_powers(poly, chosen)
-            self._sums[factor] = scale, self._sum(poly, factor)
+            if by:
+                return scale, self._written(factor, scale, by)
+            self._sums[factor] = scale, self._written(factor, scale, by)
         return self._sums[factor]
+
+    def _written(self, factor: Factor, scale: Fraction, by: Sequence[str]) -> Term:
+        poly = factor.poly * exact(scale)
+        chosen = [self.ring.index[name] for name in by if self.ring.index.get(name) in factor.degrees]
+        return self._in_powers(poly, chosen) if chosen else self._sum(poly, factor)
 
     def _in_powers(self, poly: Poly, indices: Sequence[int]) -> Term:
         parts: list[tuple[Poly, list[Term]]] = [(poly, [])]
         for index in indices:
             parts = [
-                (c, [*powers, *[power(self._generator(index), k)] * bool(k)])
+                (c, [*powers, *[power(self.generator(index), k)] * bool(k)])
                 for part, powers in parts
                 for k, c in reversed(list(enumerate(coefficients(part, index))))
                 if c != 0
@@ -128,7 +156,7 @@ class Tidier:
         if not shared or len(poly) > _FLAT_ABOVE:
             return add(
                 *(
-                    mul(number(fraction(c)), *(power(self._generator(i), int(m[i])) for i in factor.degrees if m[i]))
+                    mul(number(fraction(c)), *(power(self.generator(i), int(m[i])) for i in factor.degrees if m[i]))
                     for m, c in zip(monomials, poly.coeffs(), strict=True)
                 )
             )
@@ -136,10 +164,10 @@ class Tidier:
         plans += [(i, True, _bernstein(parts)) for i, _, parts in plans if self.ring.names[i] in self._shares]
         factored = [(index, both, [self.ring.factored(part) for part in parts]) for index, both, parts in plans]
         factored.sort(key=lambda plan: sum(1 + sum(map(_bulk, part.factors)) for part in plan[2] if part))
-        return min((self._nested(*plan) for plan in factored[: 1 + (len(poly) < _TRY_TWO_BELOW)]), key=length)
+        return min((self._nested(*plan) for plan in factored[: 1 + 2 * (len(poly) < _TRY_MORE_BELOW)]), key=awkwardness)
 
     def _nested(self, index: int, with_complement: bool, parts: list[Rational]) -> Term:
-        x, summands = self._generator(index), []
+        x, summands = self.generator(index), []
         for k, part in reversed(list(enumerate(parts))):
             if part:
                 rest = (len(parts) - 1 - k) * with_complement
@@ -148,7 +176,7 @@ class Tidier:
 
 
 def _bulk(factor: Factor) -> float:
-    return len(factor) * (1 + min(len(factor.degrees), factor.poly.total_degree())) * (1.0 if factor.has_one_sign else 1.2)
+    return len(factor) * (1 + min(len(factor.degrees), int(factor.poly.total_degree()))) * (1.0 if factor.has_one_sign else 1.2)
 
 
 def _bernstein(parts: list[Poly]) -> list[Poly]:

@@ -10,7 +10,7 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
 from epiproof.symbolic.kernel.logic import ANY_SIGN, NEGATIVE, NIL, POSITIVE, Formula, truth, values
-from epiproof.symbolic.kernel.rational import exact
+from epiproof.symbolic.kernel.rational import exact, fraction
 from epiproof.symbolic.kernel.structure import sign_of
 from epiproof.symbolic.kernel.terms import Term, fold
 from epiproof.symbolic.kernel.translate import Translation
@@ -104,6 +104,13 @@ class Point:
             if not translation.meanings:
                 return translation[term].at([exact(self.coordinates[name]) for name in translation.ring.names] or [0])
         return arb("nan")
+
+
+def approximate(value: Any, digits: int = 100) -> Fraction:
+    """A value as a fraction: exact if it is rational, and otherwise rounded."""
+    if not _is_finite(value):
+        raise UndefinedError("it has no single value here")
+    return fraction(value) if isinstance(value, fmpq) else Fraction(value.mid().str(digits, radius=False))
 
 
 def _is_finite(value: Any) -> bool:

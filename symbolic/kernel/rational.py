@@ -17,6 +17,8 @@ _MAX_PRODUCT = 20_000_000
 _MAX_CELLS = 3_000_000
 _MAX_FACTORED_TERMS = 3000
 _MAX_FACTORED_DEGREE = 200
+_MAX_FACTORED_VARIABLES = 40
+_FEW_VARIABLES = 12
 _MAX_DEGREE = 5000
 
 
@@ -46,11 +48,7 @@ class Ring:
         tick()
         if poly.is_constant():
             return self.constant(0 if poly.is_zero() else poly.leading_coefficient())
-        if len(poly) <= _MAX_FACTORED_TERMS and poly.total_degree() <= _MAX_FACTORED_DEGREE:
-            pieces = poly.factor()[1]
-        else:
-            content = poly.term_content()
-            pieces = [*content.factor()[1], (poly / content, 1)]
+        pieces = _pieces(poly)
         factors = {Factor(piece / piece.leading_coefficient()): int(n) for piece, n in pieces if piece.total_degree()}
         return Rational(self, poly.leading_coefficient(), factors)
 
@@ -80,6 +78,20 @@ class Ring:
         for term in terms:
             poly += self.expanded(term.coefficient, (term / common).factors)
         return self.factored(poly) * common
+
+
+def _pieces(poly: Poly) -> list[tuple[Poly, int]]:
+    degrees = [int(degree) for degree in poly.degrees()]
+    active = sum(degree > 0 for degree in degrees)
+    small = len(poly) <= _MAX_FACTORED_TERMS and poly.total_degree() <= _MAX_FACTORED_DEGREE
+    if small and active > _FEW_VARIABLES and 1 in degrees:
+        # a*x + b is irreducible once gcd(a, b) is taken out. FLINT's general method is slow in many variables.
+        content = poly.gcd(poly.derivative(degrees.index(1)))
+        return [(poly / content, 1), *_pieces(content)]
+    if len(poly) == 1 or (small and active <= _MAX_FACTORED_VARIABLES):
+        return list(poly.factor()[1])
+    content = poly.term_content()
+    return [*content.factor()[1], (poly / content, 1)]
 
 
 class Factor:

@@ -1,6 +1,6 @@
 """The named results of a derivation. Each is a formula in parameters and other names, so none grows large."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,14 +9,16 @@ from functools import cached_property
 import sympy as sp
 
 from epiproof.symbolic.algebra.bridge import Expr, to_sympy, to_term
-from epiproof.symbolic.algebra.infix import show
-from epiproof.symbolic.algebra.tidy import tidy
+from epiproof.symbolic.algebra.infix import show, show_tree
+from epiproof.symbolic.algebra.tidy import Tidier
 from epiproof.symbolic.errors import InputError, LimitError, UndefinedError, UnknownNameError
+from epiproof.symbolic.kernel.logic import RELATION_OF
 from epiproof.symbolic.kernel.matrices import entries
 from epiproof.symbolic.kernel.scope import Scope, Value
 from epiproof.symbolic.kernel.terms import Term
 from epiproof.symbolic.kernel.translate import Translation
 from epiproof.symbolic.limits import tick
+from epiproof.symbolic.model.assumptions import bounded_below
 from epiproof.symbolic.model.model import Model
 from epiproof.symbolic.proof.decide import EmptyRegionError, Setting
 from epiproof.symbolic.proof.oracle import Oracle
@@ -34,6 +36,16 @@ class Result:
     equation: str = ""
     means: str = ""
     working: bool = False
+    variant: str = ""
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A condition that the results of a variant, or of the main model, need and that `assume` does not give."""
+
+    text: str
+    why: str
+    variant: str = ""
 
 
 @dataclass
@@ -43,14 +55,24 @@ class Book:
     results: dict[str, Result] = field(default_factory=dict)
     # Remarks for each section, and the sections' order.
     notes: dict[str, list[str]] = field(default_factory=dict)
-    # What R0 needs in order to be R0 that the assumptions do not give, each with the reason.
-    requirements: dict[str, str] = field(default_factory=dict)
+    requirements: list[Requirement] = field(default_factory=list)
+    # The variant being derived; its results' names end with its own.
+    variant: str = ""
+    on_section: Callable[[str], None] = lambda section: None
 
     def __post_init__(self) -> None:
         model = self.model
         self.parameters, self.variables = list(model.parameters), list(model.variables)
         self.region, self.definitions = list(model.region), dict(model.definitions)
         self._reserved = {"R0", *model.file.tables["define"]}
+        # Each compartment's value at the disease-free equilibrium, for each variant.
+        self.equilibria: dict[str, dict[str, str]] = {}
+        # What F, V and V_inv are called here; a model may use those names itself.
+        self.matrices: dict[str, str] = {}
+        # Results that lie between 0 and 1, so that 1 - x is worth keeping whole.
+        self.fractions: set[str] = set()
+        # Why an appendix stopped early, if it did. Claims about its missing results are then undecided.
+        self.unfinished = ""
         self._forget()
 
     def _forget(self) -> None:
@@ -58,21 +80,28 @@ class Book:
 
     def begin(self, section: str) -> None:
         self.section = section
+        self.on_section(section)
         self.notes.setdefault(section, [])
 
     def note(self, remark: str) -> None:
-        self.notes[self.section].append(remark)
+        """Add a remark, unless it has been made; a variant thus tells only what is different."""
+        if not any(remark in remarks for remarks in self.notes.values()):
+            self.notes[self.section].append(remark)
 
     def fresh(self, name: str, suffix: str = "_") -> str:
         """`name`, changed if the model already uses it."""
+        name += f"_{self.variant}" * bool(self.variant)
         while name in self.definitions or name in self.variables or name in self._reserved:
             name, suffix = name + suffix, "1"
         return name
 
-    def add_parameter(self, name: str, condition: str) -> Expr:
+    def add_parameter(self, name: str, positive: bool) -> Expr:
+        """A new parameter, which is positive or else non-negative unless `assume` bounds it below."""
+        name = self.fresh(name) if name in self.definitions else name
         for names in (self.parameters, self.variables):
             names.append(name)
-        self.region.insert(0, condition)
+        if not any(name in bounded_below(snippet.tree) for snippet in self.model.file.lists["assume"]):
+            self.region.insert(0, f"{name} {'>' if positive else '>='} 0")
         self.__dict__.pop("oracle", None)
         return sp.Symbol(name)
 
@@ -83,17 +112,25 @@ class Book:
         if name in self.definitions or name in self.variables:
             raise InputError(f"The derivation needs the name `{name}`, which {self.model.file.source.name} uses; rename it.")
         self.definitions[name] = self.text(value)
-        self.results[name] = Result(name, self.definitions[name], self.section, about, equation, means, working)
+        self.results[name] = Result(name, self.definitions[name], self.section, about, equation, means, working, self.variant)
         return sp.Symbol(name)
+
+    def equal(self, first: object, second: object) -> bool:
+        """Whether two values cancel exactly."""
+        a, b = (entries(self.scope.value(self.text(value))) for value in (first, second))
+        return len(a) == len(b) and all(vanishes(x - y) for x, y in zip(a, b, strict=True))
+
+    def renamed(self, name: str, changes: Mapping[Expr, Expr]) -> str:
+        """A result's formula with some names exchanged for others."""
+        return show_tree(parse(self.definitions[name]), {old.name: new.name for old, new in changes.items()})
 
     def restate(self, name: str, value: object, about: str = "", equation: str = "") -> bool:
         """Move a result to this section in a new form, if the new form is exactly equal to the old."""
         text = self.text(value)
-        pairs = zip(entries(self.scope.value(name)), entries(self.scope.value(text)), strict=True)
-        if not all(vanishes(old - new) for old, new in pairs):
+        if not self.equal(name, text):
             return False
         old = self.results.pop(name)
-        self.results[name] = Result(name, text, self.section, about or old.about, equation, old.means)
+        self.results[name] = Result(name, text, self.section, about or old.about, equation, old.means, False, old.variant)
         self.definitions[name] = text
         self._forget()
         return True
@@ -101,7 +138,7 @@ class Book:
     def prune(self) -> None:
         """Drop the working results that nothing rests on."""
         roots = [name for name, result in self.results.items() if not result.working]
-        needed = set(self.scope.definitions_behind(roots + [n for text in self.requirements for n in parse(text).names()]))
+        needed = set(self.scope.definitions_behind(roots + [n for need in self.requirements for n in parse(need.text).names()]))
         for name in [name for name in self.results if name not in needed]:
             del self.results[name], self.definitions[name]
         self._forget()
@@ -110,8 +147,8 @@ class Book:
         if isinstance(value, str):
             return value
         if isinstance(value, tuple):
-            texts = [self.text(factor) for factor in value]
-            return "*".join(f"({text})" if parse(text).kind == "sum" else text for text in texts)
+            texts = [f"({text})" if parse(text).kind == "sum" else text for text in map(self.text, value)]
+            return texts[0] + "".join(text[1:] if text.startswith("1/") else f"*{text}" for text in texts[1:])
         if isinstance(value, Term | list):
             return show(value)
         if isinstance(value, sp.MatrixBase):
@@ -134,7 +171,14 @@ class Book:
     def tidy(self, value: Expr, by: Sequence[object] = ()) -> Term:
         """The compact form, with names kept as they are."""
         term = value if isinstance(value, Term) else to_term(value)
-        return tidy(term, self.typical(term.variables), self.shares(term.variables), [str(symbol) for symbol in by])
+        if not term.args:
+            return term
+        tidier = self.tidier([term])
+        return tidier.term(tidier[term], [str(symbol) for symbol in by])
+
+    def tidier(self, terms: Sequence[Term]) -> Tidier:
+        names = frozenset[str]().union(*(term.variables for term in terms))
+        return Tidier(terms, self.typical(names), self.shares(names))
 
     def tidied(self, expr: Expr) -> Expr:
         return expr if expr.is_Atom else to_sympy(self.tidy(expr))
@@ -148,12 +192,27 @@ class Book:
         return values
 
     def shares(self, names: Iterable[str]) -> list[str]:
-        return [name for name in names if name in self.variables and self.oracle.is_share(name)]
+        return [name for name in names if name in self.fractions or (name in self.variables and self.oracle.is_share(name))]
 
     def holds(self, expr: Expr, signs: int) -> bool | None:
         term = self.term(expr)
         stars = frozenset(self.scope.term(name) for name in self.results if "_star" in name)
         return self.oracle.holds(term, signs, stars)
+
+    def require(self, expr: Expr, signs: int, why: str) -> bool:
+        """Prove a sign, or else record it as a condition on the results. Returns whether it was proved."""
+        if self.holds(expr, signs):
+            return True
+        need = Requirement(f"{self.text(self.tidy(expr))} {RELATION_OF[signs]} 0", why, self.variant)
+        if all((other.text, other.variant) != (need.text, need.variant) for other in self.requirements):
+            self.requirements.append(need)
+        return False
+
+    def needs(self, texts: Iterable[str]) -> list[Requirement]:
+        """The requirements behind the results that some statements use."""
+        names = self.scope.definitions_behind(name for text in texts for name in parse(text).names())
+        variants = {self.results[name].variant for name in names if name in self.results}
+        return [need for need in self.requirements if need.variant in variants]
 
     def setting(self) -> Setting:
         region = tuple(text for text in self.region if self._is_known(text))

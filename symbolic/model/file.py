@@ -15,7 +15,7 @@ from epiproof.symbolic.text.names import NAME, plain_name, shortened, suggestion
 FORMAT = 1
 
 _TEXTS = ("name", "source", "appendix", "equations")
-_LISTS = ("infected", "counters", "assume", "normalise")
+_LISTS = ("infected", "counters", "assume", "normalise", "remarks")
 _TABLES = ("dfe", "new_infections", "define", "values", "fix")
 _KEYS = ("format", *_TEXTS, *_LISTS, *_TABLES, "coordinates", "variants", "notation", "ranges", "claim")
 _CLAIM_TEXTS = ("id", "says", "expect", "where", "label", "note")

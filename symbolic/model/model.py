@@ -10,8 +10,8 @@ from epiproof.symbolic.algebra.bridge import Expr, is_undefined, to_sympy
 from epiproof.symbolic.algebra.infix import show, show_tree
 from epiproof.symbolic.algebra.tidy import Tidier
 from epiproof.symbolic.errors import InputError, UndefinedError
-from epiproof.symbolic.kernel.point import Point
-from epiproof.symbolic.kernel.rational import coefficients, fraction
+from epiproof.symbolic.kernel.point import Point, approximate
+from epiproof.symbolic.kernel.rational import coefficients
 from epiproof.symbolic.kernel.scope import Coordinate, Scope
 from epiproof.symbolic.kernel.terms import variable
 from epiproof.symbolic.limits import MAX_WRITTEN_OUT
@@ -177,8 +177,7 @@ class Model:
 
 def constant(text: str, others: Mapping[str, str] | None = None) -> Fraction:
     """The value of an expression in numbers. One that is irrational, such as log(2)/5, is rounded to 40 digits."""
-    value = Point({}).value(Scope((), others).term(text))
-    return fraction(value) if hasattr(value, "q") else Fraction(value.mid().str(40, radius=False))
+    return approximate(Point({}).value(Scope((), others).term(text)), 40)
 
 
 class System:

@@ -1,1 +1,1 @@
-"""From the ODEs to R0, by the next-generation matrix of van den Driessche and Watmough (2002)."""
+"""The next-generation method of van den Driessche and Watmough (2002), from a model's ODEs to R0."""

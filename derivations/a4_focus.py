@@ -1,0 +1,12 @@
+"""Section A.4: how Δ depends on the focus of testing."""
+
+import sympy as sp
+
+from epiproof.derivations.steps import in_focus, record, w_IS
+from epiproof.symbolic.model.book import Book
+
+
+def focus(book: Book) -> None:
+    """(A27)."""
+    slope = sp.diff(in_focus(book, book.expr("Delta")), w_IS)
+    record(book, "dDelta_dw_IS", book.tidy(slope), "diff(Delta, w_IS)", equation="A27")

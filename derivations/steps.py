@@ -1,0 +1,58 @@
+"""What the appendix's modules share: the paper's symbols, and ways to record a step only if it is exact."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from epiproof.symbolic.algebra.bridge import Expr, to_sympy
+from epiproof.symbolic.errors import EpiproofError
+from epiproof.symbolic.kernel.scope import Scope
+from epiproof.symbolic.model.book import Book
+
+beta, gamma, omega, rho, theta_w, theta_c, N, tau = sp.symbols("beta gamma omega rho theta_w theta_c N tau")
+w_S, w_I, w_IS, phi = sp.symbols("w_S w_I w_IS phi")
+S_u, S_n, T_I, s_n = sp.symbols("S_u_star S_n_star T_I_star s_n")
+C, C1, C2, Delta = sp.symbols("C C1 C2 Delta")
+
+
+class StepError(EpiproofError):
+    """The model lacks a structure that a step of the appendix relies on."""
+
+
+def restate(book: Book, name: str, value: object, about: str = "", equation: str = "") -> None:
+    if not book.restate(name, value, about, equation):
+        raise StepError(f"`{name}` does not have the form that the paper gives it")
+
+
+def record(book: Book, name: str, value: object, means: str, about: str = "", equation: str = "") -> Expr:
+    """Add a result, once the proof kernel's own calculus agrees that it equals `means`."""
+    if not book.equal(value, means):
+        raise StepError(f"`{means}` does not have the form that the paper gives it")
+    return book.add(name, value, about, equation, means)
+
+
+def inverse(book: Book, coordinate: Expr) -> Expr:
+    """The parameter that a coordinate replaces, in terms of that coordinate."""
+    text = book.model.coordinates[coordinate.name].inverse
+    return to_sympy(Scope([*book.variables, coordinate.name]).term(text))
+
+
+def in_focus(book: Book, expr: Expr) -> Expr:
+    """With the two testing weights replaced by their ratio."""
+    return book.tidied(expr.xreplace({w_I: inverse(book, w_IS)}))
+
+
+def coefficients(expr: Expr, symbol: Expr, degree: int) -> list[Expr]:
+    """Of a polynomial that must have this degree, highest first."""
+    polynomial = expr.as_poly(symbol)
+    if polynomial is None or polynomial.degree() != degree:
+        raise StepError(f"a polynomial of degree {degree} in `{symbol}` was expected")
+    return list(polynomial.all_coeffs())
+
+
+def factor_in(expr: Expr, symbols: Iterable[Expr]) -> Expr:
+    """The one sum in a factored numerator that has all of `symbols`."""
+    found = [factor for factor in sp.Mul.make_args(expr) if factor.is_Add and set(symbols) <= factor.free_symbols]
+    if len(found) != 1:
+        raise StepError("a derivative's numerator does not factor as the paper's does")
+    return found[0]

@@ -1,0 +1,55 @@
+"""Keeps derived formulas small: large parts get names, and small results are written out again."""
+
+from epiproof.symbolic.algebra.bridge import Expr, to_term
+from epiproof.symbolic.algebra.tidy import awkwardness, length
+from epiproof.symbolic.errors import LimitError
+from epiproof.symbolic.kernel.terms import Term, subterms
+from epiproof.symbolic.limits import tick
+from epiproof.symbolic.model.book import Book
+
+_UNNAMED = 4
+_WRITTEN_OUT = 48
+_WORTH_TIDYING = 900
+_MAX_NAMES = 30
+
+
+def named(book: Book, name: str, expr: Expr, about: str, above: int = _UNNAMED) -> Expr:
+    """A name for `expr` if it is longer than `above`."""
+    if expr.is_Atom or length(to_term(expr)) <= above:
+        return expr
+    return book.add(book.fresh(name), expr, about, working=True)
+
+
+def shortest(book: Book, term: Term) -> Term:
+    """The term as it is, or cancelled and factored, whichever is shorter."""
+    if term.size > _WORTH_TIDYING or len(term.variables) > _MAX_NAMES:
+        return term
+    try:
+        return min(book.tidy(term), term, key=awkwardness)
+    except LimitError:
+        tick()
+        return term
+
+
+def written_out(book: Book, expr: Expr) -> Term:
+    """In the parameters if that is short, else in the equilibrium's values too, else in the names that it has."""
+    best = shortest(book, to_term(expr, ordered=True))
+    text = book.text(expr)
+    if book.scope.term(text).size > 20 * _WORTH_TIDYING:
+        return best
+    behind = book.scope.definitions_behind(best.variables)
+    helpers = [name for name in behind if name not in book.results]
+    stars = [name for name in behind if name in book.results and "_star" in name]
+    for keep in ([*helpers, *stars], helpers, []):
+        whole = book.value(text, keep)
+        assert isinstance(whole, Term)
+        if whole.size <= _WORTH_TIDYING and _roots(whole) <= _roots(best):
+            candidate = shortest(book, whole)
+            slack = _WRITTEN_OUT if len(keep) == len(helpers) + len(stars) else min(_WRITTEN_OUT, length(best) + 10)
+            if length(candidate) <= max(slack, length(best)):
+                best = candidate
+    return best
+
+
+def _roots(term: Term) -> int:
+    return sum(node.op == "root" for node in subterms([term]))

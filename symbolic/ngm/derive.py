@@ -1,0 +1,153 @@
+"""The steps from a model to its R0, recorded in a book."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from epiproof.symbolic.algebra.bridge import Expr, to_sympy, to_term
+from epiproof.symbolic.errors import InputError, LimitError, TimeLimitError, UndefinedError
+from epiproof.symbolic.kernel.terms import ZERO, Term
+from epiproof.symbolic.limits import SECONDS_PER_DERIVATION, time_limit
+from epiproof.symbolic.model.book import Book, vanishes
+from epiproof.symbolic.model.model import Model, System
+from epiproof.symbolic.ngm.compact import shortest, written_out
+from epiproof.symbolic.ngm.conditions import check_conditions
+from epiproof.symbolic.ngm.crosscheck import crosscheck
+from epiproof.symbolic.ngm.equilibrium import Equilibrium
+from epiproof.symbolic.ngm.graph import Sparse, dense, product, transposed
+from epiproof.symbolic.ngm.linearise import Linearisation
+from epiproof.symbolic.ngm.residence import Residence
+from epiproof.symbolic.ngm.spectrum import Spectrum, factorised
+from epiproof.symbolic.ngm.split import Splitter
+
+Progress = Callable[[str], None]
+
+# V^-1 and G are written out for up to this many infected compartments. R0 needs neither.
+_MAX_INVERTED = 6
+
+
+def derive(
+    model: Model,
+    appendix: Callable[[Book], None] | None = None,
+    seconds: float = SECONDS_PER_DERIVATION,
+    progress: Progress = lambda step: None,
+) -> Book:
+    """`appendix` adds a manuscript's own steps, after R0 and before the model's [define] table."""
+    book = Book(model, on_section=progress)
+    try:
+        with time_limit(seconds):
+            for variant in ["", *model.file.variants]:
+                book.variant = variant
+                _next_generation(book, model.system(variant))
+            book.variant = ""
+            if appendix:
+                appendix(book)
+            _define(book)
+            book.prune()
+    except TimeLimitError:
+        raise TimeLimitError(f"Deriving {model.name} passed {seconds:g} s at “{book.section}”; raise --time-limit.") from None
+    except LimitError as error:
+        raise LimitError(f"Deriving {model.name} stopped at “{book.section}”: {error}.") from None
+    return book
+
+
+def _next_generation(book: Book, system: System) -> None:
+    def begin(title: str) -> None:
+        book.begin(f"Variant {book.variant}" if book.variant else title)
+
+    names, size = system.model.infected, len(system.infected)
+    begin("Disease-free equilibrium")
+    for name, snippet in system.model.file.variants.get(book.variant, {}).items():
+        book.note(f"Here `{name} = {snippet.text}`. The steps and conditions are the main model's, except where noted.")
+    _check_fixed(book, system)
+    splitter = Splitter(book, system)
+    splitter.check_invariance()
+    equilibrium = Equilibrium(book, system)
+
+    begin("New infections and transitions")
+    new, transitions = _linearised(book, system, splitter, Linearisation(book, system, equilibrium.at))
+    order = ", ".join(f"`{name}`" for name in names)
+    _add_matrix(book, "F", new, size, f"new infections; rows and columns are {order}")
+    _add_matrix(book, "V", transitions, size, "transitions")
+
+    begin("Next-generation matrix")
+    try:
+        residence = Residence(book, transitions, names)
+    except UndefinedError as error:
+        problem = f"no one ever leaves infection from {error}, so V is singular; add its recovery or death"
+        raise system.error(sp.Symbol(str(error)), f"{problem}, or take it out of `infected`") from None
+    if size <= _MAX_INVERTED and not book.variant:
+        inverse = transposed([residence.solve({j: sp.S.One}, f"_from{j + 1}") for j in range(size)], size)
+        inverse = [{j: to_sympy(written_out(book, entry)) for j, entry in row.items()} for row in inverse]
+        _add_matrix(book, "V_inv", inverse, size, "the time spent in each compartment, by where a case starts")
+        book.add(book.fresh("G", "_matrix"), f"{book.matrices['F']}*{book.matrices['V_inv']}", "the next-generation matrix")
+    arrivals, sources = factorised(book, new, size)
+    kinds = len(sources)
+    times = [residence.solve(column, str(k) * (kinds > 1)) for k, column in enumerate(transposed(arrivals, kinds), 1)]
+    reduced = product(sources, transposed(times, size))
+    if kinds < size:
+        book.note(f"New infections are of {kinds} kind{'s' * (kinds > 1)}, so G reduces to a {kinds} by {kinds} matrix.")
+    value = Spectrum(book).radius(reduced)
+    if value == 0:
+        raise InputError(f"{book.model.file.source.name}: no chain of infection returns to its start, so R0 is 0; check `infected`.")
+    result = book.fresh("R0") if book.variant else "R0"
+    book.add(result, written_out(book, value), "the basic reproduction number: the spectral radius of F V⁻¹")
+
+    begin("Conditions of van den Driessche and Watmough")
+    check_conditions(book, system, equilibrium, new, transitions, residence.pivots)
+    crosscheck(book, system, new, transitions, result)
+
+
+def _check_fixed(book: Book, system: System) -> None:
+    empty = [name for name in system.model.fixed if name in system.model.states]
+    for name in empty:
+        rate = system.written_out(system.rates[sp.Symbol(name)])
+        if not vanishes(book.term(rate)):
+            raise system.model.file.tables["fix"][name].error(f"`{name}` does not stay 0: d{name}/dt is {book.text(rate)}")
+    if empty and not book.variant:
+        fixed = " and ".join(f"`{name} = {value}`" for name, value in system.model.fixed.items() if name not in empty)
+        total = len(system.model.compartments)
+        book.note(
+            f"{f'With {fixed}, ' * bool(fixed)}{' and '.join(f'`{name}`' for name in empty)} stay empty once empty: "
+            f"the system of {total + len(empty)} states reduces to one of {total}."
+        )
+
+
+def _linearised(book: Book, system: System, splitter: Splitter, linear: Linearisation) -> tuple[Sparse, Sparse]:
+    def tidied(row: dict[int, Expr], sign: int) -> dict[int, Expr]:
+        terms = {j: shortest(book, to_term(sign * entry, ordered=True)) for j, entry in row.items()}
+        return {j: to_sympy(term) for j, term in terms.items() if term != ZERO}
+
+    for i, state in enumerate(system.infected):
+        gradients = {term.kernel: linear.checked(state, term.kernel) for term in splitter.terms[state]}
+        others = {kernel: [slope for j, slope in row.items() if j != i] for kernel, row in gradients.items() if i not in row}
+        splitter.check_outflows(state, {kernel: sp.Add(*slopes) for kernel, slopes in others.items() if slopes})
+    split = splitter.split()
+    new = [tidied(linear.row(state, [term for term, _ in split.new.get(state, [])]), 1) for state in system.infected]
+    return new, [tidied(linear.row(state, split.other[state]), -1) for state in system.infected]
+
+
+def _add_matrix(book: Book, name: str, matrix: Sparse, width: int, about: str) -> None:
+    rows: list[list[Term]] = [[to_term(e, ordered=True) if e != 0 else ZERO for e in row] for row in dense(matrix, width)]
+    book.matrices[name + book.variant] = book.add(book.fresh(name, "_matrix"), rows, about).name
+
+
+def _define(book: Book) -> None:
+    table = book.model.file.tables["define"]
+    if table:
+        book.begin("Definitions")
+    for name, snippet in table.items():
+        snippet.tree  # noqa: B018  Reading it reports a syntax error at its own line.
+        book.add(name, " ".join(snippet.text.split()))
+    # Each is read with the others still plain names, so that an error is placed where it was typed.
+    for snippet in table.values():
+        for node in snippet.tree.walk():
+            if node.kind == "name" and node.text not in book.definitions:
+                with snippet.blamed():
+                    book.scope.value(node)
+    for name, snippet in table.items():
+        with snippet.blamed():
+            book.scope.value(name)
+    for snippet in book.model.file.lists["assume"]:
+        with snippet.blamed():
+            book.scope.formula(snippet.tree)

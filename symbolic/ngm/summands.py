@@ -1,0 +1,82 @@
+"""The right-hand side of an ODE as a list of terms, each a coefficient times a function of the compartments."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from epiproof.symbolic.algebra.bridge import Expr
+from epiproof.symbolic.errors import LimitError
+from epiproof.symbolic.limits import tick
+from epiproof.symbolic.model.model import System
+
+_MAX_SUMMANDS = 20_000
+
+
+@dataclass(frozen=True)
+class Summand:
+    """`shape` is the kernel with its helpers written out, by which the same flow is known in two equations."""
+
+    coefficient: Expr
+    kernel: Expr
+    shape: Expr
+
+    @property
+    def expr(self) -> Expr:
+        return self.coefficient * self.kernel
+
+
+class Expander:
+    """Multiplies out sums of compartments, but not sums of parameters, denominators or pools such as N - I."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._no_infection = dict.fromkeys(system.infected, sp.S.Zero)
+        self._memo: dict[Expr, list[Expr]] = {}
+
+    def summands(self, expr: Expr) -> list[Summand]:
+        found = []
+        for term in (inner for outer in sp.Add.make_args(expr) for inner in self._expanded(outer)):
+            factors = sp.Mul.make_args(term)
+            kernel = sp.Mul(*(factor for factor in factors if self.system.states_in(factor)))
+            coefficient = sp.Mul(*(factor for factor in factors if not self.system.states_in(factor)))
+            whole = sp.Mul.make_args(self.system.written_out(kernel))
+            found.append(Summand(coefficient, kernel, sp.Mul(*(f for f in whole if f.free_symbols & self.system.states))))
+        return found
+
+    def without_infection(self, expr: Expr) -> Expr:
+        return self.system.written_out(expr).xreplace(self._no_infection)
+
+    def is_pool(self, expr: Expr) -> bool:
+        """Whether this is a constant less some compartments, which is how a model without S counts susceptibles."""
+        parts = sp.Add.make_args(expr)
+        moving = [part for part in parts if self.system.states_in(part)]
+        return 0 < len(moving) < len(parts) and all(_is_negative(part) == (part in moving) for part in parts)
+
+    def _expanded(self, expr: Expr) -> list[Expr]:
+        if expr not in self._memo:
+            tick()
+            self._memo[expr] = self._expand(expr)
+        return self._memo[expr]
+
+    def _expand(self, expr: Expr) -> list[Expr]:
+        if not self.system.states_in(expr):
+            return [expr]
+        if expr in self.system.helpers:
+            inner = self._expanded(self.system.helpers[expr])
+            signed = any(_is_negative(term) or any(map(self.is_pool, sp.Mul.make_args(term))) for term in inner)
+            # A helper that only scales a rate, such as a population size, keeps its name.
+            return inner if signed or self.without_infection(expr) == 0 else [expr]
+        if expr.is_Add and not self.is_pool(expr):
+            return [term for arg in expr.args for term in self._expanded(arg)]
+        if expr.is_Mul:
+            choices = [self._expanded(arg) for arg in expr.args]
+            if prod(map(len, choices)) > _MAX_SUMMANDS:
+                raise LimitError(f"an equation multiplies out to more than {_MAX_SUMMANDS:,} terms")
+            return [sp.Mul(*factors) for factors in product(*choices)]
+        return [expr]
+
+
+def _is_negative(expr: Expr) -> bool:
+    return bool(expr.as_coeff_Mul()[0] < 0)
