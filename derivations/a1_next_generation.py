@@ -2,7 +2,22 @@
 
 import sympy as sp
 
-from epiproof.derivations.steps import C1, C2, S_n, S_u, T_I, C, Delta, N, StepError, beta, gamma, restate, theta_c, theta_w
+from epiproof.derivations.steps import (
+    C1,
+    C2,
+    T_I,
+    C,
+    Delta,
+    N,
+    S_n,
+    S_u,
+    StepError,
+    beta,
+    gamma,
+    restate,
+    theta_c,
+    theta_w,
+)
 from epiproof.symbolic.algebra.bridge import Expr, to_sympy
 from epiproof.symbolic.algebra.tidy import awkwardness
 from epiproof.symbolic.kernel.terms import Term

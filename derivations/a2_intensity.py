@@ -2,7 +2,18 @@
 
 import sympy as sp
 
-from epiproof.derivations.steps import coefficients, factor_in, in_focus, inverse, omega, phi, record, rho, theta_c, theta_w
+from epiproof.derivations.steps import (
+    coefficients,
+    factor_in,
+    in_focus,
+    inverse,
+    omega,
+    phi,
+    record,
+    rho,
+    theta_c,
+    theta_w,
+)
 from epiproof.symbolic.model.book import Book
 
 
@@ -17,7 +28,9 @@ def intensity(book: Book) -> None:
         quadratic = -quadratic
     a3, b3, c3 = (
         book.add(name, book.tidy(value, by=[theta_c]), f"the coefficient of `{power}`", "A20")
-        for name, power, value in zip(("a3", "b3", "c3"), ("phi^2", "phi", "1"), coefficients(quadratic, phi, 2), strict=True)
+        for name, power, value in zip(
+            ("a3", "b3", "c3"), ("phi^2", "phi", "1"), coefficients(quadratic, phi, 2), strict=True
+        )
     )
     d3 = book.add("d3", book.tidy(quadratic / slope), "the denominator", "A20")
     numerator = a3 * phi**2 + b3 * phi + c3
@@ -27,4 +40,6 @@ def intensity(book: Book) -> None:
     # With b3, c3 >= 0 and a3 < 0, one root is positive.
     turning = max(sp.roots(numerator, phi), key=lambda root: root.xreplace({a3: -1, b3: 1, c3: 1}))
     phi_star = book.add("phi_star", book.tidy(turning), "where `a3 < 0`, more testing lowers `Delta` beyond this")
-    book.add("rho_star", rho_of_phi.xreplace({phi: phi_star}), f"the same turning point, in `{rho}` and below `{omega}`")
+    book.add(
+        "rho_star", rho_of_phi.xreplace({phi: phi_star}), f"the same turning point, in `{rho}` and below `{omega}`"
+    )

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epiproof.derivations.steps import S_n, S_u, T_I, C, N, coefficients, record, s_n, theta_c, theta_w
+from epiproof.derivations.steps import T_I, C, N, S_n, S_u, coefficients, record, s_n, theta_c, theta_w
 from epiproof.symbolic.model.book import Book
 
 
@@ -20,7 +20,14 @@ def isolation(book: Book) -> None:
     D1 = book.add("D1", book.tidy(D1, by=[T_I]), "the curvature in `theta_w`", "A13")
     D2 = book.add("D2", book.tidy(D2, by=[T_I]), "part of the slope in `theta_w`", "A14")
     parabola = -D1 * s_n * theta_w**2 + D2 * s_n * theta_w + rest
-    record(book, "Delta_by_theta", (book.tidy(parabola, by=[theta_w, theta_c, D2]), 1 / C), "Delta", "in powers of `theta_w`", "A12")
+    record(
+        book,
+        "Delta_by_theta",
+        (book.tidy(parabola, by=[theta_w, theta_c, D2]), 1 / C),
+        "Delta",
+        "in powers of `theta_w`",
+        "A12",
+    )
 
     by_theta_c, by_theta_w = sp.diff(parabola, theta_c), sp.diff(parabola, theta_w)
     record(book, "dDelta_dtheta_c", (book.tidy(by_theta_c), 1 / C), "diff(Delta, theta_c)", equation="A15")

@@ -5,12 +5,12 @@ import sympy as sp
 from epiproof.derivations.steps import (
     C1,
     C2,
-    S_n,
-    S_u,
     T_I,
     C,
     Delta,
     N,
+    S_n,
+    S_u,
     StepError,
     coefficients,
     factor_in,
@@ -18,6 +18,7 @@ from epiproof.derivations.steps import (
     in_focus,
     omega,
     record,
+    restate,
     rho,
     s_n,
     theta_c,
@@ -29,7 +30,7 @@ from epiproof.symbolic.model.book import Book
 def linearised(book: Book) -> None:
     """(A22) to (A25), and the case a4 = b4 that (A24) and (A25) leave out."""
     linear = in_focus(book, rho * sp.diff(book.expr("Delta"), rho).xreplace({rho: 0}))
-    book.add("Delta_lin", book.tidy(linear, by=[omega]), "the linear term of `Delta` in `rho`", "A22")
+    book.add("Delta_lin", linear, "the linear term of `Delta` in `rho`")
     slope = book.tidied(sp.diff(linear, omega))
 
     quadratic = factor_in(slope, [omega, theta_w])
@@ -40,6 +41,12 @@ def linearised(book: Book) -> None:
     a4 = book.add("a4", book.tidy(gains), "what favours fast results")
     b4 = book.add("b4", book.tidy(gains - lead), "what favours slow ones")
     c4 = book.add("c4", book.tidy(-constant / gamma**2), "the share by which two waiting people meet less")
+    numerator = factor_in(linear, [omega, theta_w])
+    parts = zip(coefficients(numerator, omega, 2), (a4, b4, c4), (omega**2, omega, 1), strict=True)
+    in_names = sp.Add(
+        *(book.tidied(part / in_focus(book, book.expr(name.name))) * name * power for part, name, power in parts)
+    )
+    restate(book, "Delta_lin", book.tidy(book.tidied(linear / numerator) * in_names, by=[omega]), equation="A22")
     named = (a4 - b4) * omega**2 + book.tidied(-middle / constant * gamma**2) * c4 * omega - gamma**2 * c4
     value = book.tidy(book.tidied(slope / quadratic) * named, by=[omega])
     record(book, "dDelta_lin_domega", value, "diff(Delta_lin, omega)", equation="A23")
@@ -52,7 +59,9 @@ def linearised(book: Book) -> None:
         raise StepError("the roots in `omega` are not multiples of `gamma`")
     minus, plus = sorted(roots, key=lambda root: root.xreplace({a4: 0, b4: sp.S.Half, c4: 1}))
     book.add("omega_plus", book.tidy(gamma * plus), "the root that is never positive, where `a4 != b4`", "A24")
-    book.add("omega_minus", book.tidy(gamma * minus), "the other root: where `a4 > b4`, faster results help beyond it", "A25")
+    book.add(
+        "omega_minus", book.tidy(gamma * minus), "the other root: where `a4 > b4`, faster results help beyond it", "A25"
+    )
     (level,) = sp.roots(named.xreplace({a4: b4}), omega)
     book.add("omega_level", level, "the only root where `a4 = b4`; it is negative, so Case I applies")
 
@@ -69,6 +78,8 @@ def exact(book: Book) -> None:
     for part in (C, C1, C2):
         value = book.tidy(total(book.expr(part.name, keep=[T_I])), by=[slopes[T_I], theta_w, theta_c])
         slopes[part] = record(book, f"d{part}_domega", value, f"diff({part}, omega)")
-    scaled = book.tidied(C * book.expr("Delta", keep=[C, C1, C2, S_u, S_n]).xreplace({S_u: N * (1 - s_n), S_n: N * s_n}))
+    scaled = book.tidied(
+        C * book.expr("Delta", keep=[C, C1, C2, S_u, S_n]).xreplace({S_u: N * (1 - s_n), S_n: N * s_n})
+    )
     value = book.tidy((total(scaled) - Delta * slopes[C]) / C, by=[slopes[C], slopes[C1], slopes[C2]])
     record(book, "dDelta_domega", value, "diff(Delta, omega)", "exact in `rho`")

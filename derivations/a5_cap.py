@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epiproof.derivations.steps import C1, C2, S_n, S_u, T_I, C, beta, gamma, omega, restate, rho, tau
+from epiproof.derivations.steps import C1, C2, T_I, C, S_n, S_u, beta, gamma, omega, restate, rho, tau
 from epiproof.symbolic.algebra.bridge import Expr
 from epiproof.symbolic.model.book import Book
 
@@ -30,7 +30,11 @@ def _limit(book: Book, expr: Expr) -> Expr:
     small, slack = sp.Dummy(positive=True), sp.Dummy(positive=True)
     positive = {symbol: sp.Dummy(positive=True) for symbol in expr.free_symbols | {rho}}
     inner = expr.xreplace(positive | {tau: 1 / small, omega: positive[rho] + slack})
-    inner = inner.replace(lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base)))
+    inner = inner.replace(
+        lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base))
+    )
     value = sp.factor(sp.together(inner)).subs(small, 0)
-    value = value.replace(lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base)))
+    value = value.replace(
+        lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base))
+    )
     return book.tidied(value.xreplace({dummy: symbol for symbol, dummy in positive.items()} | {slack: omega - rho}))

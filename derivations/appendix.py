@@ -27,5 +27,7 @@ def rederive(book: Book) -> None:
             try:
                 step(book)
             except (StepError, InputError, LookupError, TypeError, ValueError) as error:
-                book.unfinished = f"the model differs from the paper's, and section {title.split()[0]} does not apply to it"
+                book.unfinished = (
+                    f"the model differs from the paper's, and section {title.split()[0]} does not apply to it"
+                )
                 book.note(f"Part of this section does not apply to the model as changed: {str(error).rstrip('.')}.")

@@ -1,1 +1,70 @@
-"""x"""
+"""Rederive R0 from an epidemic model's ODEs, and prove or refute what is claimed about it.
+
+>>> import epiproof
+>>> round(epiproof.evaluate("R0", rho=0.02), 6)
+2.298182
+
+The names below are the public interface. Each loads on first use, so that importing this package stays light.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from epiproof.certificates import check
+    from epiproof.loading import evaluate, from_sympy, from_text, load
+    from epiproof.model import Model
+    from epiproof.numeric.simulate import Trajectory
+    from epiproof.results import Derivation, Expression
+    from epiproof.symbolic.claims.outcome import Outcome, Report
+    from epiproof.symbolic.claims.signs import Sensitivity
+    from epiproof.symbolic.errors import (
+        CertificateError,
+        EpiproofError,
+        InfeasibleError,
+        InputError,
+        LimitError,
+        UndefinedError,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "CertificateError",
+    "Derivation",
+    "EpiproofError",
+    "Expression",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "Model",
+    "Outcome",
+    "Report",
+    "Sensitivity",
+    "Trajectory",
+    "UndefinedError",
+    "check",
+    "evaluate",
+    "from_sympy",
+    "from_text",
+    "load",
+]
+
+_HOMES = {
+    "check": "certificates",
+    "Model": "model",
+    "Sensitivity": "symbolic.claims.signs",
+    "Trajectory": "numeric.simulate",
+    **dict.fromkeys(("evaluate", "from_sympy", "from_text", "load"), "loading"),
+    **dict.fromkeys(("Derivation", "Expression"), "results"),
+    **dict.fromkeys(("Outcome", "Report"), "symbolic.claims.outcome"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'epiproof' has no attribute {name!r}")
+    return getattr(import_module(f"epiproof.{_HOMES.get(name, 'symbolic.errors')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,1 @@
-"""Numbers from generated functions: evaluation, tables, simulation and plots. Never imports SymPy."""
+"""Numbers from generated functions: evaluation, tables, simulation and plots. Nothing here imports SymPy."""

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from epiproof.symbolic.errors import TimeLimitError
 
 MAX_FILE_BYTES = 2_000_000
+MAX_CERTIFICATE_BYTES = 50_000_000
 MAX_EXPRESSION_CHARACTERS = 200_000
 MAX_NESTING = 100
 MAX_EXPONENT = 100

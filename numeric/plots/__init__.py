@@ -1,1 +1,1 @@
-"""Figures, drawn with Matplotlib's object interface so that no global state is touched."""
+"""Figures drawn with Matplotlib, without a screen and without touching its global state."""

@@ -1,1 +1,1 @@
-"""Scenario tables and grids, streamed in blocks."""
+"""Scenarios from tables and grids, evaluated a block at a time and written as CSV."""

@@ -149,7 +149,9 @@ def show_tree(node: Node, renamed: Mapping[str, str] | None = None) -> str:
             return f"{node.text}({', '.join(parts)})"
         case "entry" | "row":
             return f"{name}[{', '.join(parts)}]"
-    parts = [f"({text})" if binding(part) <= binding(node) else text for part, text in zip(node.parts, parts, strict=True)]
+    parts = [
+        f"({text})" if binding(part) <= binding(node) else text for part, text in zip(node.parts, parts, strict=True)
+    ]
     match node.kind:
         case "negate" | "deny" | "exists":
             return {"negate": "-", "deny": "not ", "exists": "exists "}[node.kind] + parts[0]

@@ -47,6 +47,8 @@ class Tidier:
     def __init__(
         self, terms: Iterable[Term], point: Mapping[str, Fraction] | None = None, shares: Collection[str] = ()
     ) -> None:
+        # How many ways of nesting a short sum are compared; none leaves it flat.
+        self.effort = 3
         terms = list(terms)
         self._point, self._shares = point or {}, shares
         whole = {node for node in subterms(terms, guards=False) if node.op in _KEPT_WHOLE}
@@ -65,7 +67,10 @@ class Tidier:
         constant, above, below = fraction(value.coefficient), [], []
         exponentials, mixed = [], None
         for factor in sorted(value.factors, key=lambda factor: (len(factor), list(factor.degrees))):
-            exponent, meaning = value.factors[factor], self._meanings.get(-1 if len(factor) > 1 else min(factor.degrees))
+            exponent, meaning = (
+                value.factors[factor],
+                self._meanings.get(-1 if len(factor) > 1 else min(factor.degrees)),
+            )
             if meaning and meaning[0] == "exp" and isinstance(meaning[1], Rational):
                 exponentials.append(meaning[1] * self.ring.constant(exponent))
                 continue
@@ -120,13 +125,16 @@ class Tidier:
         """A multiple of the factor with whole coefficients, positive at the point, and how it is written."""
         if factor.variable is not None:
             kind, *_, inner = self._meanings.get(factor.variable, ("", None))
-            if kind == "log" and isinstance(inner, Rational) and inner.expanded()(*self._values) < inner.denominator.at(self._values):
+            if (
+                kind == "log"
+                and isinstance(inner, Rational)
+                and inner.expanded()(*self._values) < inner.denominator.at(self._values)
+            ):
                 return Fraction(-1), Term("log", (self.term(inner**-1),))
             return Fraction(1), self.generator(factor.variable)
         if by or factor not in self._sums:
-            weights = factor.poly.coeffs()
-            scale = Fraction(lcm(*(int(w.q) for w in weights)), gcd(*(int(w.p) for w in weights)))
-            if (factor.poly(*self._values) or weights[-1]) < 0:
+            scale = integer_scale(factor)
+            if (factor.poly(*self._values) or factor.poly.coeffs()[-1]) < 0:
                 scale = -scale
             if by:
                 return scale, self._written(factor, scale, by)
@@ -153,7 +161,7 @@ class Tidier:
         monomials = poly.monoms()
         uses = {i: sum(bool(monomial[i]) for monomial in monomials) for i in factor.degrees}
         shared = sorted((i for i in uses if uses[i] > 1), key=lambda i: -uses[i])[:_MAX_VARIABLES_COMPARED]
-        if not shared or len(poly) > _FLAT_ABOVE:
+        if not shared or not self.effort or len(poly) > _FLAT_ABOVE:
             return add(
                 *(
                     mul(number(fraction(c)), *(power(self.generator(i), int(m[i])) for i in factor.degrees if m[i]))
@@ -161,10 +169,15 @@ class Tidier:
                 )
             )
         plans = [(index, False, coefficients(poly, index)) for index in shared]
-        plans += [(i, True, _bernstein(parts)) for i, _, parts in plans if self.ring.names[i] in self._shares]
+        plans += [(i, True, bernstein(parts)) for i, _, parts in plans if self.ring.names[i] in self._shares]
         factored = [(index, both, [self.ring.factored(part) for part in parts]) for index, both, parts in plans]
-        factored.sort(key=lambda plan: sum(1 + sum(map(_bulk, part.factors)) for part in plan[2] if part))
-        return min((self._nested(*plan) for plan in factored[: 1 + 2 * (len(poly) < _TRY_MORE_BELOW)]), key=awkwardness)
+        factored.sort(key=lambda plan: sum(1 + sum(map(bulk, part.factors)) for part in plan[2] if part))
+        if len(poly) >= _TRY_MORE_BELOW or self.effort == 1:
+            return self._nested(*factored[0])
+        self.effort -= 1
+        forms = [self._nested(*plan) for plan in factored[: self.effort + 1]]
+        self.effort += 1
+        return min(forms, key=awkwardness)
 
     def _nested(self, index: int, with_complement: bool, parts: list[Rational]) -> Term:
         x, summands = self.generator(index), []
@@ -175,11 +188,22 @@ class Tidier:
         return add(*summands)
 
 
-def _bulk(factor: Factor) -> float:
-    return len(factor) * (1 + min(len(factor.degrees), int(factor.poly.total_degree()))) * (1.0 if factor.has_one_sign else 1.2)
+def integer_scale(factor: Factor) -> Fraction:
+    """What makes a polynomial's coefficients whole numbers with no common divisor."""
+    weights = factor.poly.coeffs()
+    return Fraction(lcm(*(int(w.q) for w in weights)), gcd(*(int(w.p) for w in weights)))
 
 
-def _bernstein(parts: list[Poly]) -> list[Poly]:
+def bulk(factor: Factor) -> float:
+    """A guess at how long a polynomial is to write."""
+    return (
+        len(factor)
+        * (1 + min(len(factor.degrees), int(factor.poly.total_degree())))
+        * (1.0 if factor.has_one_sign else 1.2)
+    )
+
+
+def bernstein(parts: list[Poly]) -> list[Poly]:
     """The coefficients of p^k*(1 - p)^(n - k), from those of p^k."""
     n = len(parts) - 1
     return [sum(parts[j] * comb(n - j, k - j) for j in range(k + 1)) for k in range(n + 1)]

@@ -12,6 +12,7 @@ from epiproof.symbolic.claims.boundary import equality_faces, weakened
 from epiproof.symbolic.claims.outcome import Outcome, Report
 from epiproof.symbolic.claims.question import Question, without
 from epiproof.symbolic.claims.repair import repair
+from epiproof.symbolic.claims.workers import in_order
 from epiproof.symbolic.errors import InputError, LimitError, UndefinedError
 from epiproof.symbolic.kernel.logic import NIL, Atom, conjuncts
 from epiproof.symbolic.kernel.point import Point, approximate
@@ -22,6 +23,7 @@ from epiproof.symbolic.model.assumptions import links
 from epiproof.symbolic.model.book import Book
 from epiproof.symbolic.model.file import Claim
 from epiproof.symbolic.proof.decide import PROVED, REFUTED, UNDECIDED, Decision, EmptyRegionError
+from epiproof.symbolic.proof.region import variables
 from epiproof.symbolic.text.names import shortened, suggestion
 from epiproof.symbolic.text.syntax import Node, parse
 
@@ -33,6 +35,7 @@ def judge_all(
     claims: Iterable[Claim],
     seconds: float = SECONDS_PER_CLAIM,
     progress: Callable[[str], None] = lambda step: None,
+    jobs: int = 1,
 ) -> Report:
     """Every claim is read before any is decided, so that a slip in the last one is reported at once."""
     claims, known = list(claims), {claim.id: claim for claim in book.model.file.claims}
@@ -41,14 +44,18 @@ def judge_all(
         for name in claim.survives:
             if name not in known:
                 raise claim.says.error(f"`survives` names no claim `{name}`; {suggestion(name, known)}")
+    needed = list({c.id: c for c in [*claims, *(known[name] for claim in claims for name in claim.survives)]}.values())
     outcomes: dict[str, Outcome] = {}
-    for claim in [*claims, *(known[name] for claim in claims for name in claim.survives)]:
-        if claim.id not in outcomes:
-            progress(claim.id)
-            outcomes[claim.id] = judge(book, claim, seconds)
+    for outcome in in_order(lambda claim: judge(book, claim, seconds), needed, jobs):
+        outcomes[outcome.id] = outcome
+        progress(f"Decided {len(outcomes)} of {len(needed)} claims")
     for claim in claims:
         outcome = outcomes[claim.id]
-        if outcome.category == kinds.FALSE and claim.survives and all(outcomes[n].verdict == PROVED for n in claim.survives):
+        if (
+            outcome.category == kinds.FALSE
+            and claim.survives
+            and all(outcomes[n].verdict == PROVED for n in claim.survives)
+        ):
             outcome.category = kinds.MISPRINT
             outcome.notes.append(f"The conclusion is proved separately, as {' and '.join(claim.survives)}.")
     return report_on(book, [outcomes[claim.id] for claim in claims])
@@ -56,15 +63,14 @@ def judge_all(
 
 def report_on(book: Book, outcomes: list[Outcome]) -> Report:
     model = book.model
-    region = tuple(text for text in book.setting().region if set(parse(text).names()).isdisjoint(model.states))
     remarks = tuple(snippet.text for snippet in model.file.lists["remarks"])
-    return Report(model.name, outcomes, model.file.text("source"), region, remarks)
+    return Report(model.name, outcomes, model.file.text("source"), book.stated_region, remarks)
 
 
 def _is_readable(book: Book, claim: Claim) -> bool:
     """False if the claim needs a result that an unfinished appendix did not reach."""
     for snippet in (claim.says, *claim.given):
-        tree = snippet.tree
+        tree = book.read(snippet)
         unknown = [name for name in tree.names() if name not in book.definitions and name not in book.variables]
         if unknown and book.unfinished and snippet.source.text:
             return False
@@ -73,14 +79,20 @@ def _is_readable(book: Book, claim: Claim) -> bool:
     return True
 
 
-def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM) -> Outcome:
-    says, given, dropped = (tuple(" ".join(s.text.split()) for s in group) for group in ([claim.says], claim.given, claim.drop))
+def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM, explain: bool = True) -> Outcome:
+    says, given, dropped = (
+        tuple(" ".join(s.text.split()) for s in group) for group in ([claim.says], claim.given, claim.drop)
+    )
     outcome = Outcome(claim.id, says[0], UNDECIDED, "not derived", given, dropped, claim.expect, kinds.OPEN)
     outcome.where, outcome.label, outcome.notes = claim.where, claim.label, [claim.note] * bool(claim.note)
     if not _is_readable(book, claim):
         outcome.notes.append(f"It uses a result that was not derived: {book.unfinished}.")
         return outcome
     stated = Question(replace(book.setting(), region=without(book, claim.drop)), says[0], given)
+    mentioned = variables((problem := Problem.read(book.scope, says[0], given)).claim, *problem.hypotheses)
+    stated = stated.within(
+        [need.text for need in book.fixings([*says, *given]) if mentioned & {*parse(need.text).names()}]
+    )
     needs = [need.text for need in book.needs([*says, *given])]
     question = stated.within(needs)
     try:
@@ -92,7 +104,7 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM) -> Outco
     except UndefinedError as error:
         raise claim.says.error(f"{error}; check its denominators and roots") from None
     _record(book, decision, outcome)
-    if decision.verdict == REFUTED:
+    if decision.verdict == REFUTED and explain:
         with suppress(LimitError, InputError), time_limit(min(seconds, _SECONDS_TO_EXPLAIN)):
             _explain(book, question, decision, outcome)
     if claim.new and decision.verdict != UNDECIDED:
@@ -102,7 +114,9 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM) -> Outco
     return outcome
 
 
-def _beyond_requirements(stated: Question, decision: Decision, needs: list[str], outcome: Outcome, seconds: float) -> Decision:
+def _beyond_requirements(
+    stated: Question, decision: Decision, needs: list[str], outcome: Outcome, seconds: float
+) -> Decision:
     """Outside its requirements the formula is not R0, so a proof that leans on them is no proof over the region."""
     problem = Problem.read(stated.setting.scope, stated.statement, ())
     listed = " and ".join(f"`{text}`" for text in needs)
@@ -113,7 +127,9 @@ def _beyond_requirements(stated: Question, decision: Decision, needs: list[str],
     if wider.verdict == decision.verdict:
         outcome.notes.append(f"R0 has this formula only where {listed}.")
         return wider
-    reason = f"It is {decision.verdict} where {listed}, which R0 needs and the model does not assume; add that to `assume`."
+    reason = (
+        f"It is {decision.verdict} where {listed}, which R0 needs and the model does not assume; add that to `assume`."
+    )
     return Decision(UNDECIDED, "missing assumption", reason=reason)
 
 
@@ -127,7 +143,9 @@ def _why_empty(question: Question, needs: list[str]) -> str:
         rest = replace(question.setting, region=tuple(text for text in question.setting.region if text != bound))
         with suppress(InputError, LimitError), time_limit(1):
             if bound not in needs and replace(question, setting=rest).proves("0 == 0"):
-                return f"no point meets both these conditions and the model's `{bound}`; to set that bound aside, drop it"
+                return (
+                    f"no point meets both these conditions and the model's `{bound}`; to set that bound aside, drop it"
+                )
     return "no point of the model's region meets these conditions" + "".join(f" and `{text}`" for text in needs)
 
 
@@ -137,8 +155,12 @@ def _squeezed_bounds(question: Question) -> list[str]:
     atoms = [atom for text in question.given for atom in conjuncts(scope.formula(text)) if isinstance(atom, Atom)]
     for bound in _bounds_on(question):
         for own in conjuncts(scope.formula(bound)):
-            if isinstance(own, Atom) and any(a.value == own.value and a.signs != NIL == a.signs & own.signs for a in atoms):
-                remarks.append(f"The model's `{bound}` still applies, so only equality was covered; drop it to go further.")
+            if isinstance(own, Atom) and any(
+                a.value == own.value and a.signs != NIL == a.signs & own.signs for a in atoms
+            ):
+                remarks.append(
+                    f"The model's `{bound}` still applies, so only equality was covered; drop it to go further."
+                )
     return remarks
 
 
@@ -181,7 +203,9 @@ def _explain(book: Book, question: Question, decision: Decision, outcome: Outcom
             outcome.equality = equality_faces(book, question, decision.point)
         elif weaker.point and not weaker.undefined_at_point:
             # A point at which the sign is plainly wrong says more than one at which it is zero.
-            clearer = replace(question, setting=replace(question.setting, defaults=weaker.point)).decide(_SECONDS_TO_EXPLAIN)
+            clearer = replace(question, setting=replace(question.setting, defaults=weaker.point)).decide(
+                _SECONDS_TO_EXPLAIN
+            )
             if clearer.verdict == REFUTED and clearer.point:
                 outcome.counterexample, outcome.certificate = clearer.point, clearer.certificate
                 outcome.sides = _sides(question, link, Point(clearer.point))
@@ -194,4 +218,8 @@ def _sides(question: Question, link: Node, point: Point) -> tuple[str, ...]:
 
 
 def _readable(value: Fraction) -> str:
-    return str(value) if value.denominator < 10**6 and abs(value.numerator) < 10**9 else f"{Decimal(value.numerator) / value.denominator:.12g}"
+    return (
+        str(value)
+        if value.denominator < 10**6 and abs(value.numerator) < 10**9
+        else f"{Decimal(value.numerator) / value.denominator:.12g}"
+    )

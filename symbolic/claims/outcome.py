@@ -51,14 +51,24 @@ class Outcome:
         return self.verdict == self.expected
 
     def as_json(self) -> dict[str, Any]:
-        always = {name: getattr(self, name) for name in ("id", "statement", "verdict", "method", "expected", "category")}
+        always = {
+            name: getattr(self, name) for name in ("id", "statement", "verdict", "method", "expected", "category")
+        }
         points = {"counterexample": self.counterexample, "example": self.example}
         names = "given dropped sides corrected difference equality notes where label file line printed"
         return {
             **always,
-            **{key: {name: str(value) for name, value in point.items()} for key, point in points.items() if point is not None},
+            **{
+                key: {name: str(value) for name, value in point.items()}
+                for key, point in points.items()
+                if point is not None
+            },
             "certified": self.certificate is not None,
-            **{name: getattr(self, name) for name in names.split() if getattr(self, name) or (self.file and name == "label")},
+            **{
+                name: getattr(self, name)
+                for name in names.split()
+                if getattr(self, name) or (self.file and name == "label")
+            },
         }
 
     def _repr_markdown_(self) -> str:

@@ -24,7 +24,9 @@ class Question:
 
     def instead(self, statement: str | None = None, *more: str) -> Decision:
         """A quick decision of a related statement, within the time limit that is running."""
-        return decide(self.setting, statement or self.statement, (*self.given, *more), min(seconds_left(), 3600), quick=True)
+        return decide(
+            self.setting, statement or self.statement, (*self.given, *more), min(seconds_left(), 3600), quick=True
+        )
 
     def proves(self, statement: str, *more: str) -> bool:
         return self.instead(statement, *more).verdict == PROVED

@@ -53,11 +53,17 @@ class _Repairer:
             return not any(name in book.definitions for name in side.names()), sum(1 for _ in side.walk())
 
         calls = [any(node.text == "diff" for node in side.walk()) for side in link.parts]
-        self.derived, self.printed = sorted(link.parts, key=size) if calls[0] == calls[1] else link.parts[:: 1 if calls[0] else -1]
+        self.derived, self.printed = (
+            sorted(link.parts, key=size) if calls[0] == calls[1] else link.parts[:: 1 if calls[0] else -1]
+        )
         self.scope = Scope([*book.variables, _HOLE], book.definitions, book.model.coordinates)
         self.fixed: dict[Term, Term] = {}
         for condition in (part for text in question.given for part in links(parse(text))):
-            if condition.operators == ("==",) and condition.parts[0].text in book.variables and not condition.parts[1].names():
+            if (
+                condition.operators == ("==",)
+                and condition.parts[0].text in book.variables
+                and not condition.parts[1].names()
+            ):
                 self.fixed[variable(condition.parts[0].text)] = self.scope.term(condition.parts[1])
 
     def _entries(self, node: Node) -> list[Term]:
@@ -91,7 +97,9 @@ class _Repairer:
         if not tidier[printed] or not tidier[truth]:
             return
         ratio = tidier[truth] / tidier[printed]
-        if _bulk(ratio) > 2 * _SHORT_FACTOR or length(factor := tidier.term(ratio)) > min(_SHORT_FACTOR, length(printed) - 1):
+        if _bulk(ratio) > 2 * _SHORT_FACTOR or length(factor := tidier.term(ratio)) > min(
+            _SHORT_FACTOR, length(printed) - 1
+        ):
             return
         whole = f"({show_tree(self.printed)})" if self.printed.kind in ("sum", "negate") else show_tree(self.printed)
         text, inverse = show(factor), show(tidier.term(ratio**-1))
@@ -158,7 +166,13 @@ def _solved(tidier: Tidier, gap: Rational) -> Rational | None:
 def _places(node: Node) -> Iterator[tuple[Node, Refill]]:
     """Each part of a tree, with a function that gives the tree with something else in that place."""
     yield node, lambda new: new
-    inner = node.parts[:1] if node.kind == "power" or node.text in ("diff", "at") else () if node.kind == "entry" else node.parts
+    inner = (
+        node.parts[:1]
+        if node.kind == "power" or node.text in ("diff", "at")
+        else ()
+        if node.kind == "entry"
+        else node.parts
+    )
     for k, child in enumerate(inner):
         for part, refill in _places(child):
             yield part, partial(_with_part, node, k, refill)

@@ -6,13 +6,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from epiproof.symbolic.errors import CertificateError, EpiproofError, UndefinedError
 from epiproof.symbolic.kernel.facts import Facts
 from epiproof.symbolic.kernel.logic import SIGNS_OF, Atom, Formula, truth, values
 from epiproof.symbolic.kernel.point import Point
-from epiproof.symbolic.kernel.problem import Problem, contrary
+from epiproof.symbolic.kernel.problem import Problem, contrary, equality_goals
 from epiproof.symbolic.kernel.rules import apply, require
 from epiproof.symbolic.kernel.scope import Coordinate, Scope
 from epiproof.symbolic.kernel.structure import Signs
@@ -42,15 +43,18 @@ def checksum(certificate: Json) -> str:
     return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def check(certificate: Json) -> Checked:
+def check(certificate: Json, scope: Scope | None = None) -> Checked:
     """Raises CertificateError unless the certificate establishes its verdict.
 
     The checksum shows an edit even to a part that the mathematics does not need. Soundness does not rest on it.
+    A caller that has just written the certificate may pass the scope that it came from, to save reading it again.
     """
     try:
         require(certificate.get("format") == FORMAT, "it is not an epiproof certificate")
-        require(certificate["version"] == VERSION, f"version {certificate['version']} is not one that this release reads")
-        checked = _check(certificate)
+        require(
+            certificate["version"] == VERSION, f"version {certificate['version']} is not one that this release reads"
+        )
+        checked = _check(certificate, scope)
         require(certificate["sha256"] == checksum(certificate), "it was changed after it was written")
     except CertificateError:
         raise
@@ -61,14 +65,15 @@ def check(certificate: Json) -> Checked:
     return checked
 
 
-def _check(certificate: Json) -> Checked:
+def _check(certificate: Json, scope: Scope | None) -> Checked:
     statement, region, verdict = certificate["statement"], certificate["region"], certificate["verdict"]
     definitions, written_point = certificate["definitions"], certificate["point"]
     require(verdict in ("proved", "refuted"), "its verdict is neither proved nor refuted")
     require(not definitions.keys() & written_point.keys(), "a name is both a variable and a definition")
     require(all(re.fullmatch(r"-?\d+(/\d+)?", text) for text in written_point.values()), "its point is not exact")
     coordinates = {name: Coordinate(**fields) for name, fields in certificate["coordinates"].items()}
-    problem = Problem.read(Scope(written_point.keys(), definitions, coordinates), statement, region)
+    scope = scope or Scope(written_point.keys(), definitions, coordinates)
+    problem = Problem.read(scope, statement, region)
     point = Point({name: Fraction(text) for name, text in written_point.items()})
     require(point.satisfies(*problem.hypotheses), "its point is not in the region")
     try:
@@ -82,34 +87,51 @@ def _check(certificate: Json) -> Checked:
     point_suffices = there is not None and (verdict == "proved") == problem.existential
     require(("proof" in certificate) != point_suffices, "a proof is missing or stray")
     if "proof" in certificate:
-        _check_proof(problem, certificate["proof"], checked)
+        _check_proof(scope, problem, certificate["proof"], checked)
     return checked
 
 
-def _check_proof(problem: Problem, proof: Json, checked: Checked) -> None:
+def _check_proof(scope: Scope, problem: Problem, proof: Json, checked: Checked) -> None:
     signs = Signs(problem.hypotheses)
-    terms = {term.digest: term for term in subterms(values(problem.claim, *problem.hypotheses))}
+    rewritten = [scope.term(rewrite["as"]) for rewrite in proof.get("rewrites", [])]
+    terms = {term.digest: term for term in subterms([*values(problem.claim, *problem.hypotheses), *rewritten])}
 
     def establish(goal: Formula[Term], argument: Json | str) -> None:
         if isinstance(argument, str):
             require(argument == "signs" and truth(goal, signs), "the signs of the terms do not settle a goal")
             return
         hypotheses = [problem.hypotheses[number] for number in argument["uses"]]
-        opaque = {terms[digest] for digest in argument.get("opaque", [])}
-        _replay(contrary(goal, hypotheses, signs, opaque, bool(argument.get("bounds")))[0], argument, checked.steps)
+        if opaque := {terms[digest] for digest in argument.get("opaque", [])}:
+            _replay(contrary(goal, hypotheses, signs, opaque, bool(argument.get("bounds")))[0], argument, checked.steps)
+        else:
+            checked.steps += _replayed(goal, tuple(hypotheses), json.dumps(argument))
 
     for lemma in proof["lemmas"]:
         fact = Atom(terms[lemma["term"]], SIGNS_OF[lemma["is"]])
         establish(fact, lemma["by"])
         signs.learn(fact)
+    equal = {}
+    for rewrite in proof.get("rewrites", []):
+        old, new = terms[rewrite["term"]], scope.term(rewrite["as"])
+        for goal, argument in zip(equality_goals(old, new), rewrite["by"], strict=True):
+            establish(goal, argument)
+        equal[old] = new
     true = checked.verdict == "proved"
     checked.where_defined = true and problem.is_identity and "defined" not in proof
     conditions = [] if checked.where_defined else problem.conditions(true)
-    for key, goals in (("goals", problem.goals(true)), ("defined", conditions)):
+    for key, goals in (("goals", problem.goals(true, equal)), ("defined", conditions)):
         arguments: Sequence[Json | str] = proof.get(key, [])
         require(len(arguments) == len(goals), "its proof does not match the statement")
         for goal, argument in zip(goals, arguments, strict=True):
             establish(goal, argument)
+
+
+@lru_cache(maxsize=1024)
+def _replayed(goal: Formula[Term], hypotheses: tuple[Formula[Term], ...], written: str) -> tuple[str, ...]:
+    """The same small lemmas recur in most of a model's certificates."""
+    argument, log = json.loads(written), list[str]()
+    _replay(contrary(goal, hypotheses, Signs(), (), bool(argument.get("bounds")))[0], argument, log)
+    return tuple(log)
 
 
 def _replay(facts: Facts, tree: Json, log: list[str]) -> None:

@@ -54,6 +54,7 @@ class Facts:
         self.rest: list[Formula[Rational]] = [mapped(formula, _without_denominators) for formula in formulas]
         self.closed = False
         self._variables: dict[int, int] = {}
+        self._evident: dict[Factor, int] = {}
         self._changed = True
         while self._changed and not self.closed:
             self._changed = False
@@ -89,10 +90,16 @@ class Facts:
         """Positive coefficients, in variables that are non-negative or squared, make a non-negative polynomial."""
         if not factor.has_one_sign:
             return ANY_SIGN
+        if factor.variable is not None:
+            signs = self.variable_signs(factor.variable)
+            return ANY_SIGN if signs & NEGATIVE else NONNEGATIVE if signs & NIL else POSITIVE
+        if self._evident.get(factor) == POSITIVE and groups:
+            return POSITIVE
         signed = [i for i in factor.degrees if self.variable_signs(i) & NEGATIVE]
         if signed and any(monomial[i] % 2 for monomial in factor.poly.monoms() for i in signed):
             return ANY_SIGN
-        return POSITIVE if self._never_vanishes(factor, groups) else NONNEGATIVE
+        self._evident[factor] = POSITIVE if self._never_vanishes(factor, groups) else NONNEGATIVE
+        return self._evident[factor]
 
     def _never_vanishes(self, factor: Factor, groups: bool) -> bool:
         """Whether some term survives every way of setting variables to zero that the facts allow."""

@@ -28,6 +28,8 @@ class Point:
 
     def value(self, term: Term) -> Any:
         """An exact fmpq or an arb ball. Raises UndefinedError only where the term surely has no value."""
+        if term in self._memo:
+            return self._memo[term]
         with ctx.workprec(_BITS):
             return fold(term, self._step, self._memo)
 

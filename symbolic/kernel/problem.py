@@ -1,6 +1,6 @@
 """A statement over a region, and what must be shown to prove it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
@@ -30,15 +30,19 @@ class Problem:
         node = parse(statement)
         existential = node.kind == "exists"
         hypotheses = tuple(part for condition in region for part in conjuncts(scope.formula(condition)))
-        return cls(scope.formula(node.parts[0] if existential else node), hypotheses, existential)
+        return cls(scope.formula(node.parts[0] if existential else statement), hypotheses, existential)
 
     @property
     def is_identity(self) -> bool:
         return not self.existential and all(isinstance(p, Atom) and p.signs == NIL for p in conjuncts(self.claim))
 
-    def goals(self, true: bool) -> list[Formula[Term]]:
-        """What shows the claim to be true, or else false, at every point where it is defined."""
-        return conjuncts(self.claim if true else negated(self.claim))
+    def goals(self, true: bool, equal: Mapping[Term, Term]) -> list[Formula[Term]]:
+        """What shows the claim to be true, or else false, at every point where it is defined.
+
+        `equal` gives other forms of some of the values that the claim compares.
+        """
+        claim = mapped(self.claim, lambda atom: Atom(equal.get(atom.value, atom.value), atom.signs))
+        return conjuncts(claim if true else negated(claim))
 
     def conditions(self, true: bool) -> list[Atom[Term]]:
         """What else a proof needs: that the claim is defined throughout the region.
@@ -47,6 +51,11 @@ class Problem:
         """
         terms = values(self.claim)
         return domain(terms) if true or any(node.op in ("quot", "weight") for node in subterms(terms)) else []
+
+
+def equality_goals(old: Term, new: Term) -> list[Atom[Term]]:
+    """What lets `new` stand for `old`: it is defined on the whole region, and equal where `old` is."""
+    return [*domain([new]), Atom(old - new, NIL)]
 
 
 def contrary(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -18,7 +18,7 @@ _MAX_CELLS = 3_000_000
 _MAX_FACTORED_TERMS = 3000
 _MAX_FACTORED_DEGREE = 200
 _MAX_FACTORED_VARIABLES = 40
-_FEW_VARIABLES = 12
+_SHORT = 8
 _MAX_DEGREE = 5000
 
 
@@ -44,13 +44,13 @@ class Ring:
     def variable(self, index: int) -> "Rational":
         return Rational(self, fmpq(1), {Factor(self.context.gen(index)): 1})
 
-    def factored(self, poly: Poly) -> "Rational":
+    def factored(self, poly: Poly, for_signs: bool = False) -> "Rational":
+        """With `for_signs`, a long polynomial whose coefficients share one sign is left whole."""
         tick()
         if poly.is_constant():
             return self.constant(0 if poly.is_zero() else poly.leading_coefficient())
-        pieces = _pieces(poly)
-        factors = {Factor(piece / piece.leading_coefficient()): int(n) for piece, n in pieces if piece.total_degree()}
-        return Rational(self, poly.leading_coefficient(), factors)
+        lead = poly.leading_coefficient()
+        return Rational(self, lead, _factors(len(self.names), Factor(poly / lead), for_signs))
 
     def product(self, a: Poly, b: Poly) -> Poly:
         tick()
@@ -59,6 +59,15 @@ class Ring:
         result = a * b
         if len(result) * (8 + len(self.names) // 8) > _MAX_CELLS:
             raise LimitError("the polynomials grew too large")
+        return result
+
+    def composed(self, poly: Poly, index: int, top: Poly, bottom: Poly) -> Poly:
+        """`poly` with top/bottom for one variable, times the power of `bottom` that clears it."""
+        *lower, result = coefficients(poly, index)
+        scale = self.context.constant(1)
+        for coefficient in reversed(lower):
+            scale = self.product(scale, bottom)
+            result = self.product(result, top) + self.product(coefficient, scale)
         return result
 
     def expanded(self, coefficient: Any, factors: Mapping["Factor", int]) -> Poly:
@@ -80,22 +89,29 @@ class Ring:
         return self.factored(poly) * common
 
 
+@lru_cache(maxsize=4096)
+def _factors(variables: int, whole: "Factor", for_signs: bool) -> dict["Factor", int]:
+    """`variables` keeps rings apart in the cache."""
+    content = whole.poly.term_content()
+    found = {Factor(content.context().gen(i)): int(n) for i, n in enumerate(content.degrees()) if n}
+    rest = whole.poly / content
+    pieces = [(rest, 1)] if for_signs and len(rest) > _SHORT and whole.has_one_sign else _pieces(rest)
+    return found | {Factor(piece / piece.leading_coefficient()): int(n) for piece, n in pieces if len(piece) > 1}
+
+
 def _pieces(poly: Poly) -> list[tuple[Poly, int]]:
-    degrees = [int(degree) for degree in poly.degrees()]
-    active = sum(degree > 0 for degree in degrees)
-    small = len(poly) <= _MAX_FACTORED_TERMS and poly.total_degree() <= _MAX_FACTORED_DEGREE
-    if small and active > _FEW_VARIABLES and 1 in degrees:
-        # a*x + b is irreducible once gcd(a, b) is taken out. FLINT's general method is slow in many variables.
+    if len(poly) == 1 or len(poly) > _MAX_FACTORED_TERMS or poly.total_degree() > _MAX_FACTORED_DEGREE:
+        return [(poly, 1)]
+    degrees = list(poly.degrees())
+    if 1 in degrees:
+        # a*x + b is irreducible once gcd(a, b) is taken out, which is far quicker than FLINT's general method.
         content = poly.gcd(poly.derivative(degrees.index(1)))
         return [(poly / content, 1), *_pieces(content)]
-    if len(poly) == 1 or (small and active <= _MAX_FACTORED_VARIABLES):
-        return list(poly.factor()[1])
-    content = poly.term_content()
-    return [*content.factor()[1], (poly / content, 1)]
+    return list(poly.factor()[1]) if len(degrees) - degrees.count(0) <= _MAX_FACTORED_VARIABLES else [(poly, 1)]
 
 
 class Factor:
-    """A monic polynomial that is not constant. It is irreducible unless it was too large to factor."""
+    """A monic polynomial that is not constant. It is irreducible unless factoring it was not worth the time."""
 
     def __init__(self, poly: Poly) -> None:
         self.poly = poly
@@ -117,7 +133,7 @@ class Factor:
     def __len__(self) -> int:
         return self._key[0]
 
-    @property
+    @cached_property
     def variable(self) -> int | None:
         """The variable's index, if the factor is a variable alone."""
         return next(iter(self.degrees)) if len(self) == 1 and sum(self.degrees.values()) == 1 else None
@@ -203,12 +219,8 @@ class Rational:
             return self
         top, bottom = value.expanded(), value.denominator.expanded()
         for factor, exponent in moved.items():
-            *lower, poly = coefficients(factor.poly, index)
-            scale = ring.context.constant(1)
-            for coefficient in reversed(lower):
-                scale = ring.product(scale, bottom)
-                poly = ring.product(poly, top) + ring.product(coefficient, scale)
-            result *= (ring.factored(poly) / value.denominator ** len(lower)) ** exponent
+            poly = ring.factored(ring.composed(factor.poly, index, top, bottom), for_signs=True)
+            result *= (poly / value.denominator ** factor.degrees[index]) ** exponent
         return result
 
     def at(self, point: Sequence[Any]) -> Any:

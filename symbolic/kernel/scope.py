@@ -49,8 +49,11 @@ class Scope:
         self.definitions = definitions or {}
         self.coordinates = coordinates or {}
         self._values: dict[str, Value] = {}
+        self._formulas: dict[str, Formula[Term]] = {}
 
     def value(self, source: str | Node) -> Value:
+        if isinstance(source, str) and source in self._values:
+            return self._values[source]
         node = parse(source) if isinstance(source, str) else source
         for name in self.definitions_behind(node.names(), skip=self._values):
             self._values[name] = self._value(parse(self.definitions[name]))
@@ -60,7 +63,11 @@ class Scope:
         return _as_term(self.value(source))
 
     def formula(self, source: str | Node) -> Formula[Term]:
-        node = parse(source) if isinstance(source, str) else source
+        if isinstance(source, str):
+            if source not in self._formulas:
+                self._formulas[source] = self.formula(parse(source))
+            return self._formulas[source]
+        node = source
         if sum(inner.kind == "iff" for inner in node.walk()) > _MAX_IFF:
             raise TextError(f"a statement may use iff at most {_MAX_IFF} times", node.offset)
         if node.kind == "chain":
@@ -156,7 +163,8 @@ class Scope:
         if name in self.variables:
             return variable(name)
         known = [*self.variables, *self.definitions]
-        raise UnknownNameError(f"the model has no `{name}`; {suggestion(name, known)}", name)
+        problem = f"the model has no `{name}`; {suggestion(name, known)}" if known else "write it as 0.25, 1/6 or 50%"
+        raise UnknownNameError(problem, name)
 
     def _call(self, node: Node) -> Value:
         name = node.text

@@ -10,8 +10,10 @@ Beyond arithmetic, `root`, `exp`, `log`, `max` and `min`, the operations are:
 
 from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from hashlib import blake2b
 from math import prod
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from epiproof.symbolic.errors import TextError
@@ -19,29 +21,37 @@ from epiproof.symbolic.errors import TextError
 T = TypeVar("T")
 
 _MAX_CONSTANT_BITS = 14_000
+_DIGEST = attrgetter("digest")
 
 
 class Term:
     """Two terms are equal when their digests are; the order of a sum or a product does not count."""
 
-    __slots__ = ("args", "digest", "exponent", "op", "size", "value", "variables")
+    __slots__ = ("_hash", "args", "digest", "exponent", "op", "size", "value", "variables")
 
     def __init__(self, op: str, args: tuple["Term", ...] = (), value: Any = None) -> None:
         self.op, self.args, self.value = op, args, value
-        digests = [arg.digest for arg in args]
+        digests, names = [], frozenset([value] if op == "var" else ())
+        size = exponent = 1
+        for arg in args:
+            digests.append(arg.digest)
+            names = names | arg.variables if names else arg.variables
+            size += arg.size
+            exponent = arg.exponent if arg.exponent > exponent else exponent
         if op in ("add", "mul"):
             digests.sort()
         self.digest: str = blake2b(f"{op} {value} {' '.join(digests)}".encode(), digest_size=16).hexdigest()
-        self.variables: frozenset[str] = frozenset([value] if op == "var" else ()).union(*(a.variables for a in args))
+        self._hash = hash(self.digest)
+        self.variables: frozenset[str] = names
         # The number of nodes when written out, and the largest product of nested exponents.
-        self.size: int = 1 + sum(arg.size for arg in args)
-        self.exponent: int = max((arg.exponent for arg in args), default=1) * (abs(value) if op == "pow" else 1)
+        self.size: int = size
+        self.exponent: int = exponent * abs(value) if op == "pow" else exponent
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Term) and self.digest == other.digest
 
     def __hash__(self) -> int:
-        return hash(self.digest)
+        return self._hash
 
     def __repr__(self) -> str:
         return f"Term({self.op}, {self.value}, {len(self.args)} args)"
@@ -62,6 +72,7 @@ class Term:
         return mul(self, power(other, -1))
 
 
+@lru_cache(maxsize=1024)
 def number(value: Fraction | int) -> Term:
     exact = Fraction(value)
     if max(exact.numerator.bit_length(), exact.denominator.bit_length()) > _MAX_CONSTANT_BITS:
@@ -69,6 +80,7 @@ def number(value: Fraction | int) -> Term:
     return Term("num", value=exact)
 
 
+@lru_cache(maxsize=4096)
 def variable(name: str) -> Term:
     return Term("var", value=name)
 
@@ -129,17 +141,23 @@ def subterms(roots: Iterable[Term], stop: Container[Term] = (), *, guards: bool 
         elif term not in done:
             pending.append((term, True))
             args = term.args if guards or term.op != "guard" else term.args[:1]
-            pending += [(arg, False) for arg in sorted(args, key=lambda arg: arg.digest) if arg not in done]
+            pending += [(arg, False) for arg in sorted(args, key=_DIGEST) if arg not in done]
     return list(done)
 
 
 def fold(term: Term, step: Callable[[Term, list[T]], T], memo: dict[Term, T], *, guards: bool = True) -> T:
     """Apply `step` from the leaves up, once per subterm, without recursion."""
-    if term not in memo:
-        for node in subterms([term], memo, guards=guards):
-            if node not in memo:
-                args = node.args if guards or node.op != "guard" else node.args[:1]
-                memo[node] = step(node, [memo[arg] for arg in args])
+    pending = [] if term in memo else [term]
+    while pending:
+        node = pending[-1]
+        args = node.args if guards or node.op != "guard" else node.args[:1]
+        try:
+            values = [memo[arg] for arg in args]
+        except KeyError:
+            pending += [arg for arg in args if arg not in memo]
+            continue
+        if pending.pop() not in memo:
+            memo[node] = step(node, values)
     return memo[term]
 
 

@@ -1,1 +1,1 @@
-"""Reads the displayed equations of a LaTeX manuscript as statements about a model."""
+"""Reads a LaTeX manuscript's equations and decides them against a model. Nothing in a manuscript is executed."""

@@ -22,7 +22,10 @@ def bounded_below(tree: Node) -> set[str]:
         return set().union(*map(bounded_below, tree.parts))
     found = set()
     if tree.kind == "chain":
-        for parts, operators, rising in ((tree.parts, tree.operators, "<"), (tree.parts[::-1], tree.operators[::-1], ">")):
+        for parts, operators, rising in (
+            (tree.parts, tree.operators, "<"),
+            (tree.parts[::-1], tree.operators[::-1], ">"),
+        ):
             above_number = False
             for before, operator, part in zip(parts, operators, parts[1:], strict=False):
                 above_number = (above_number or not before.names()) and (operator == "==" or operator[0] == rising)

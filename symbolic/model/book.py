@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -20,9 +21,10 @@ from epiproof.symbolic.kernel.translate import Translation
 from epiproof.symbolic.limits import tick
 from epiproof.symbolic.model.assumptions import bounded_below
 from epiproof.symbolic.model.model import Model
+from epiproof.symbolic.model.source import Snippet
 from epiproof.symbolic.proof.decide import EmptyRegionError, Setting
 from epiproof.symbolic.proof.oracle import Oracle
-from epiproof.symbolic.text.syntax import parse
+from epiproof.symbolic.text.syntax import Node, parse
 
 
 @dataclass
@@ -73,6 +75,7 @@ class Book:
         self.fractions: set[str] = set()
         # Why an appendix stopped early, if it did. Claims about its missing results are then undecided.
         self.unfinished = ""
+        self._tidied: dict[tuple[object, ...], Term] = {}
         self._forget()
 
     def _forget(self) -> None:
@@ -110,9 +113,13 @@ class Book:
     ) -> Expr:
         """Record a result and return its symbol. A tuple is a product that is kept in its factors."""
         if name in self.definitions or name in self.variables:
-            raise InputError(f"The derivation needs the name `{name}`, which {self.model.file.source.name} uses; rename it.")
+            raise InputError(
+                f"The derivation needs the name `{name}`, which {self.model.file.source.name} uses; rename it."
+            )
         self.definitions[name] = self.text(value)
-        self.results[name] = Result(name, self.definitions[name], self.section, about, equation, means, working, self.variant)
+        self.results[name] = Result(
+            name, self.definitions[name], self.section, about, equation, means, working, self.variant
+        )
         return sp.Symbol(name)
 
     def equal(self, first: object, second: object) -> bool:
@@ -130,7 +137,9 @@ class Book:
         if not self.equal(name, text):
             return False
         old = self.results.pop(name)
-        self.results[name] = Result(name, text, self.section, about or old.about, equation, old.means, False, old.variant)
+        self.results[name] = Result(
+            name, text, self.section, about or old.about, equation, old.means, False, old.variant
+        )
         self.definitions[name] = text
         self._forget()
         return True
@@ -138,7 +147,9 @@ class Book:
     def prune(self) -> None:
         """Drop the working results that nothing rests on."""
         roots = [name for name, result in self.results.items() if not result.working]
-        needed = set(self.scope.definitions_behind(roots + [n for need in self.requirements for n in parse(need.text).names()]))
+        needed = set(
+            self.scope.definitions_behind(roots + [n for need in self.requirements for n in parse(need.text).names()])
+        )
         for name in [name for name in self.results if name not in needed]:
             del self.results[name], self.definitions[name]
         self._forget()
@@ -173,8 +184,11 @@ class Book:
         term = value if isinstance(value, Term) else to_term(value)
         if not term.args:
             return term
-        tidier = self.tidier([term])
-        return tidier.term(tidier[term], [str(symbol) for symbol in by])
+        key = (term, *map(str, by))
+        if key not in self._tidied:
+            tidier = self.tidier([term])
+            self._tidied[key] = tidier.term(tidier[term], [str(symbol) for symbol in by])
+        return self._tidied[key]
 
     def tidier(self, terms: Sequence[Term]) -> Tidier:
         names = frozenset[str]().union(*(term.variables for term in terms))
@@ -192,7 +206,9 @@ class Book:
         return values
 
     def shares(self, names: Iterable[str]) -> list[str]:
-        return [name for name in names if name in self.fractions or (name in self.variables and self.oracle.is_share(name))]
+        return [
+            name for name in names if name in self.fractions or (name in self.variables and self.oracle.is_share(name))
+        ]
 
     def holds(self, expr: Expr, signs: int) -> bool | None:
         term = self.term(expr)
@@ -210,13 +226,48 @@ class Book:
 
     def needs(self, texts: Iterable[str]) -> list[Requirement]:
         """The requirements behind the results that some statements use."""
-        names = self.scope.definitions_behind(name for text in texts for name in parse(text).names())
-        variants = {self.results[name].variant for name in names if name in self.results}
+        variants = {self.results[name].variant for name in self.derived_behind(texts)}
         return [need for need in self.requirements if need.variant in variants]
+
+    def derived_behind(self, texts: Iterable[str]) -> list[str]:
+        """The results of the derivation that some texts rest on."""
+        names = self.scope.definitions_behind(name for text in texts for name in parse(text).names())
+        return [name for name in names if name in self.results and name not in self.model.file.tables["define"]]
+
+    def fixings(self, texts: Iterable[str]) -> list[Requirement]:
+        """What [fix] held constant in deriving the results that some texts use."""
+        fixed = self.model.fixed.items() if self.derived_behind(texts) else ()
+        return [Requirement(f"{name} == {value}", "it is as [fix] has it") for name, value in fixed]
+
+    def read(self, snippet: Snippet) -> Node:
+        """A user's text, refused if it varies something that the derivation held still."""
+        for node in snippet.tree.walk():
+            if node.kind == "call" and node.text in ("diff", "at") and len(node.parts) > 1:
+                name = node.parts[1].text
+                if (name in self.model.fixed or name in self.model.states) and self.derived_behind(
+                    [show_tree(node.parts[0])]
+                ):
+                    how = "[fix] holds" if name in self.model.fixed else "the equilibrium fixes"
+                    problem = f"{how} `{name}` before the results are derived, so they cannot be varied in it; use a parameter"
+                    raise snippet.error(problem, node.parts[1].offset)
+        return snippet.tree
 
     def setting(self) -> Setting:
         region = tuple(text for text in self.region if self._is_known(text))
-        return Setting(self.scope, region, tuple(self.parameters), self.model.values)
+        derivatives = tuple(name for name, result in self.results.items() if result.means.startswith("diff"))
+        return Setting(self.scope, region, tuple(self.parameters), self.model.values, derivatives)
+
+    @property
+    def stated_region(self) -> tuple[str, ...]:
+        """The region for a reader: without the plain fact that compartments are not negative."""
+        return tuple(text for text in self.setting().region if text.removesuffix(" >= 0") not in self.model.states)
+
+    def copy(self) -> "Book":
+        """One to which definitions can be added without changing this one."""
+        other = copy(self)
+        other.definitions, other._tidied = dict(self.definitions), {}
+        other._forget()
+        return other
 
     def _is_known(self, text: str) -> bool:
         """An assumption may speak of results, and counts once they exist."""

@@ -65,7 +65,9 @@ def read_equations(block: Snippet) -> Equations:
     for flow in equations.flows:
         for name in (flow.origin, flow.target):
             if name in equations.odes:
-                raise flow.rate.error(f"`{name}` has both an ODE and a flow, which may count a term twice; keep one kind")
+                raise flow.rate.error(
+                    f"`{name}` has both an ODE and a flow, which may count a term twice; keep one kind"
+                )
     return equations
 
 
@@ -77,7 +79,9 @@ def _statements(block: Snippet) -> Iterator[Snippet]:
         if "=" in line[0] or _ARROW.search(line[0]):
             starts.append(line.start())
         elif line[0].strip() and not starts:
-            raise block.part(line[0], line.start()).error("this is not an equation; write `dS/dt = …`, or start it with #")
+            raise block.part(line[0], line.start()).error(
+                "this is not an equation; write `dS/dt = …`, or start it with #"
+            )
     for start, end in zip(starts, [*starts[1:], len(text)], strict=False):
         yield block.part(text[start:end].rstrip().rstrip(",; \n\t"), start)
 

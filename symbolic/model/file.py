@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +15,9 @@ from epiproof.symbolic.text.names import NAME, plain_name, shortened, suggestion
 FORMAT = 1
 
 _TEXTS = ("name", "source", "appendix", "equations")
-_LISTS = ("infected", "counters", "assume", "normalise", "remarks")
+_LISTS = ("infected", "counters", "assume", "remarks")
 _TABLES = ("dfe", "new_infections", "define", "values", "fix")
-_KEYS = ("format", *_TEXTS, *_LISTS, *_TABLES, "coordinates", "variants", "notation", "ranges", "claim")
+_KEYS = ("format", *_TEXTS, *_LISTS, *_TABLES, "coordinates", "variants", "notation", "readings", "ranges", "claim")
 _CLAIM_TEXTS = ("id", "says", "expect", "where", "label", "note")
 _CLAIM_KEYS = (*_CLAIM_TEXTS, "given", "drop", "survives", "new")
 _ID = re.compile(r"\w[\w.+-]{0,99}")
@@ -42,6 +42,13 @@ class Claim:
     survives: tuple[str, ...] = ()
     new: bool = False
 
+    @classmethod
+    def typed(cls, statement: str, given: Iterable[str] = (), drop: Iterable[str] = ()) -> "Claim":
+        """From the command line or from Python."""
+        conditions = tuple(Snippet.typed(text, f"The condition `{shortened(text, 40)}`") for text in given)
+        bounds = tuple(Snippet.typed(text, "The bound to drop") for text in drop)
+        return cls("statement", Snippet.typed(statement, "The statement"), conditions, bounds)
+
 
 @dataclass
 class ModelFile:
@@ -53,6 +60,7 @@ class ModelFile:
     variants: dict[str, dict[str, Snippet]] = field(default_factory=dict)
     ranges: dict[str, list[Snippet]] = field(default_factory=dict)
     notation: dict[str, list[Snippet]] = field(default_factory=dict)
+    readings: dict[str, dict[str, Snippet]] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
 
     def text(self, key: str) -> str:
@@ -63,18 +71,27 @@ class _Digits(str):
     """A TOML float, kept as written so that 0.3 stays 3/10."""
 
 
-def read_model_file(text: str, name: str) -> ModelFile:
+def read_model_file(text: str, name: str, located: bool = True) -> ModelFile:
+    """Without `located`, the user never saw this text, so errors do not cite its lines."""
     if len(text) > MAX_FILE_BYTES:
         raise InputError(f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes.")
     source = Source(name, unix_lines(text))
-    data, reader = _toml(source), _Reader(source)
+    data = _toml(source)
+    source = source if located else Source(name)
+    reader = _Reader(source)
     if data.get("format", FORMAT) != FORMAT:
         raise source.error(source.key("format"), f"this release reads format {FORMAT} only; upgrade epiproof")
     reader.only(data, _KEYS, 0)
     for table in _TABLES:
-        stray = [key for key in ("infected", "equations", "assume") if isinstance(data.get(table), dict) and key in data[table]]
+        stray = [
+            key
+            for key in ("infected", "equations", "assume")
+            if isinstance(data.get(table), dict) and key in data[table]
+        ]
         if stray:
-            raise source.error(source.key(stray[0]), f"`{stray[0]}` stands inside [{table}]; move it above the first table")
+            raise source.error(
+                source.key(stray[0]), f"`{stray[0]}` stands inside [{table}]; move it above the first table"
+            )
     file = ModelFile(source, claims=reader.claims(data.get("claim", [])))
     file.texts = {key: reader.text(data[key], key, source.key(key)) for key in _TEXTS if key in data}
     file.lists = {key: reader.items(data.get(key, []), key, source.key(key)) for key in _LISTS}
@@ -85,6 +102,10 @@ def read_model_file(text: str, name: str) -> ModelFile:
     for key, lists in (("ranges", file.ranges), ("notation", file.notation)):
         for inner, (value, anchor) in reader.table(data.get(key, {}), key, source.key(key)).items():
             lists[inner] = reader.items(value, inner, anchor)
+    for label, (value, anchor) in reader.table(
+        data.get("readings", {}), "readings", source.key("readings"), names=False
+    ).items():
+        file.readings[label] = reader.snippets(value, label, anchor)
     return file
 
 
@@ -122,7 +143,9 @@ class _Reader:
     def only(self, table: dict[str, Any], keys: Collection[str], anchor: int) -> None:
         for key in table:
             if key not in keys:
-                raise self.source.error(self.source.key(key, anchor), f"`{key}` is not a key here; {suggestion(key, keys)}")
+                raise self.source.error(
+                    self.source.key(key, anchor), f"`{key}` is not a key here; {suggestion(key, keys)}"
+                )
 
     def text(self, value: object, key: str, anchor: int) -> Snippet:
         if key == "equations" and isinstance(value, list) and all(isinstance(line, str) for line in value):
@@ -134,13 +157,13 @@ class _Reader:
     def items(self, value: object, key: str, anchor: int) -> list[Snippet]:
         return [self.text(item, key, anchor) for item in (value if isinstance(value, list) else [value])]
 
-    def table(self, value: object, key: str, anchor: int) -> dict[str, tuple[object, int]]:
+    def table(self, value: object, key: str, anchor: int, names: bool = True) -> dict[str, tuple[object, int]]:
         if not isinstance(value, dict):
             raise self.source.error(anchor, f"`{key}` must be a table of `name = value` lines, headed [{key}]")
         entries: dict[str, tuple[object, int]] = {}
         for inner, item in value.items():
             position, name = self.source.key(inner, anchor), plain_name(inner)
-            if not NAME.fullmatch(name):
+            if names and not NAME.fullmatch(name):
                 raise self.source.error(position, f"`{shortened(inner, 40)}` is not a name; use letters, digits and _")
             if name in entries:
                 raise self.source.error(position, f"`{name}` is given twice in [{key}]; keep one")
@@ -148,7 +171,9 @@ class _Reader:
         return entries
 
     def snippets(self, value: object, key: str, anchor: int) -> dict[str, Snippet]:
-        return {name: self.text(item, name, position) for name, (item, position) in self.table(value, key, anchor).items()}
+        return {
+            name: self.text(item, name, position) for name, (item, position) in self.table(value, key, anchor).items()
+        }
 
     def claims(self, tables: object) -> list[Claim]:
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -168,7 +193,8 @@ class _Reader:
         self.only(table, _CLAIM_KEYS, anchor)
         texts = {key: self.text(table[key], key, self.source.key(key, anchor)) for key in _CLAIM_TEXTS if key in table}
         given, drop, survives = (
-            tuple(self.items(table.get(key, []), key, self.source.key(key, anchor))) for key in ("given", "drop", "survives")
+            tuple(self.items(table.get(key, []), key, self.source.key(key, anchor)))
+            for key in ("given", "drop", "survives")
         )
         if "says" not in texts:
             raise self.source.error(anchor, 'this claim has no statement; add says = "…"')

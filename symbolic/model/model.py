@@ -10,7 +10,7 @@ from epiproof.symbolic.algebra.bridge import Expr, is_undefined, to_sympy
 from epiproof.symbolic.algebra.infix import show, show_tree
 from epiproof.symbolic.algebra.tidy import Tidier
 from epiproof.symbolic.errors import InputError, UndefinedError
-from epiproof.symbolic.kernel.point import Point, approximate
+from epiproof.symbolic.kernel.constants import constant
 from epiproof.symbolic.kernel.rational import coefficients
 from epiproof.symbolic.kernel.scope import Coordinate, Scope
 from epiproof.symbolic.kernel.terms import variable
@@ -53,9 +53,12 @@ class Model:
         self._check_equations()
         self.definitions |= {rate_name(name): self.equations.rate(name) for name in self.states}
         self.coordinates = {name: self._coordinate(name, fields) for name, fields in file.coordinates.items()}
-        self.region = conditions([s.tree for s in file.lists["assume"]], (v for v in self.variables if v not in self.states))
+        self.region = conditions(
+            [s.tree for s in file.lists["assume"]], (v for v in self.variables if v not in self.states)
+        )
         self.region += [f"{name} >= 0" for name in self.states]
         self.values = self._values()
+        self.ranges = {name: self._range(name, ends) for name, ends in file.ranges.items()}
 
     def _compartments(self, snippets: Iterable[Snippet]) -> list[str]:
         names = []
@@ -76,7 +79,12 @@ class Model:
 
         found = used([*self.equations.snippets(), *tables["dfe"].values()])
         self._check_reserved(found)
-        optional = [name for name in used(s for table in file.variants.values() for s in table.values()) if name not in found]
+        optional = {
+            name: variant
+            for variant, table in file.variants.items()
+            for name in used(table.values())
+            if name not in found
+        }
         unvalued = [name for name in found if name not in tables["values"]]
         others = [*tables["define"].values(), *(s for claim in file.claims for s in (claim.says, *claim.given))]
         mentioned = used([*others, *file.lists["assume"]])
@@ -96,30 +104,46 @@ class Model:
         self.parameters = [name for name in ordered if name not in self.fixed]
         self.variables = list(dict.fromkeys([*self.parameters, *optional, *self.fixed, *self.states]))
         self.optional = optional
-        for name, snippet in [*tables["define"].items(), *((n, f["is"]) for n, f in file.coordinates.items() if "is" in f)]:
+        for name, snippet in [
+            *tables["define"].items(),
+            *((n, f["is"]) for n, f in file.coordinates.items() if "is" in f),
+        ]:
             if name in self.variables or name in self.definitions or name == "R0":
-                raise snippet.error(f"`{name}` already names something; choose another name, or define it among the equations")
+                raise snippet.error(
+                    f"`{name}` already names something; choose another name, or define it among the equations"
+                )
 
     def _check_reserved(self, parameters: Mapping[str, Snippet]) -> None:
         everything = {**parameters, **self.equations.helpers, **self.equations.compartments}
         if "R0" in everything:
-            raise everything["R0"].error("`R0` is the name of the result; call this one something else, such as R0_base")
+            raise everything["R0"].error(
+                "`R0` is the name of the result; call this one something else, such as R0_base"
+            )
         if "t" in parameters and "t" not in self.file.tables["values"]:
-            raise parameters["t"].error("rates that change with time `t` have no R0 here; if `t` is a parameter, give it a value")
+            raise parameters["t"].error(
+                "rates that change with time `t` have no R0 here; if `t` is a parameter, give it a value"
+            )
         for name in map(rate_name, self.states):
             if name in everything:
-                raise everything[name].error(f"`{name}` is the name of an ODE's right-hand side; write that out instead")
+                raise everything[name].error(
+                    f"`{name}` is the name of an ODE's right-hand side; write that out instead"
+                )
 
     def _check_equations(self) -> None:
         tables = self.file.tables
-        for table, allowed, kind in (("dfe", self.states, "a compartment"), ("new_infections", self.infected, "infected")):
+        for table, allowed, kind in (
+            ("dfe", self.states, "a compartment"),
+            ("new_infections", self.infected, "infected"),
+        ):
             for name, snippet in tables[table].items():
                 if name not in allowed:
                     raise snippet.error(f"`{name}` in [{table}] is not {kind}; {suggestion(name, allowed)}")
         overrides = [(name, snippet) for table in self.file.variants.values() for name, snippet in table.items()]
         for name, snippet in overrides:
             if name not in self.equations.helpers:
-                raise snippet.error(f"a variant redefines helpers, and `{name}` is none; {suggestion(name, self.equations.helpers)}")
+                raise snippet.error(
+                    f"a variant redefines helpers, and `{name}` is none; {suggestion(name, self.equations.helpers)}"
+                )
         snippets = [*self.equations.snippets(), *tables["dfe"].values(), *tables["new_infections"].values()]
         snippets += [snippet for _, snippet in overrides]
         # Each is read alone first, so that an error is placed where it was typed.
@@ -134,13 +158,19 @@ class Model:
             with snippet.blamed():
                 term = scope.term(snippet.tree)
             if term.size > MAX_WRITTEN_OUT:
-                raise snippet.error(f"with its helpers written out this passes the limit of {MAX_WRITTEN_OUT:,} symbols")
+                raise snippet.error(
+                    f"with its helpers written out this passes the limit of {MAX_WRITTEN_OUT:,} symbols"
+                )
             if used := term.variables.intersection(self.counters):
-                raise snippet.error(f"`{min(used)}` is a counter, so no rate may depend on it; take it out of `counters`")
+                raise snippet.error(
+                    f"`{min(used)}` is a counter, so no rate may depend on it; take it out of `counters`"
+                )
         for flow in self.equations.flows:
             if flow.origin and flow.origin not in scope.term(flow.rate.tree).variables:
                 total = f"({flow.rate.text.strip()})*{flow.origin}"
-                raise flow.rate.error(f"a flow's rate is the total, not per person, so it needs `{flow.origin}`: {total}")
+                raise flow.rate.error(
+                    f"a flow's rate is the total, not per person, so it needs `{flow.origin}`: {total}"
+                )
 
     def _coordinate(self, name: str, fields: Mapping[str, Snippet]) -> Coordinate:
         if fields.keys() != {"is", "replaces"}:
@@ -152,7 +182,9 @@ class Model:
         tidier = Tidier([gap])
         parts = coefficients(tidier[gap].expanded(), tidier.ring.index[replaces]) if replaces in gap.variables else []
         if len(parts) != 2 or tidier.translation.meanings:
-            raise fields["is"].error(f"this cannot be solved for `{replaces}`; it must be a ratio of two terms linear in it")
+            raise fields["is"].error(
+                f"this cannot be solved for `{replaces}`; it must be a ratio of two terms linear in it"
+            )
         self.definitions[name] = show_tree(fields["is"].tree)
         return Coordinate(replaces, show(tidier.term(-tidier.ring.factored(parts[0]) / tidier.ring.factored(parts[1]))))
 
@@ -160,6 +192,16 @@ class Model:
         table = self.file.tables["values"]
         formulas = {name: snippet.text for name, snippet in table.items()}
         return {name: self._constant(snippet, formulas) for name, snippet in table.items()}
+
+    def _range(self, name: str, ends: list[Snippet]) -> list[Fraction]:
+        source, names = self.file.source, [*self.variables, *self.coordinates]
+        position = source.key(name, source.key("ranges"))
+        if name not in names and not name.endswith("_star"):
+            raise source.error(position, f"the model has no parameter `{name}`; {suggestion(name, names)}")
+        limits = [self._constant(end, {}) for end in ends]
+        if len(limits) != 2 or limits[0] >= limits[1]:
+            raise source.error(position, f"a range is written {name} = [low, high]")
+        return limits
 
     @staticmethod
     def _constant(snippet: Snippet, others: Mapping[str, str]) -> Fraction:
@@ -173,11 +215,6 @@ class Model:
 
     def system(self, variant: str | None = None) -> "System":
         return System(self, self.file.variants[variant] if variant else {})
-
-
-def constant(text: str, others: Mapping[str, str] | None = None) -> Fraction:
-    """The value of an expression in numbers. One that is irrational, such as log(2)/5, is rounded to 40 digits."""
-    return approximate(Point({}).value(Scope((), others).term(text)), 40)
 
 
 class System:

@@ -57,7 +57,8 @@ class Snippet:
 
     def place(self, offset: int = 0) -> str:
         if not self.source.text:
-            return f"{self.source.name}, column {self.start + offset + 1}"
+            *earlier, last = (self.whole or self.text)[: self.start + offset].split("\n")
+            return f"{self.source.name}, {f'line {len(earlier) + 1}, ' * bool(earlier)}column {len(last) + 1}"
         # TOML's parser keeps no positions, so follow the string through the file, one line at a time.
         *earlier, last = (self.whole or self.text)[: self.start + offset + 1].split("\n")
         position = self.source.text.find("=", self.anchor) + 1

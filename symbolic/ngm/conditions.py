@@ -29,7 +29,10 @@ def check_conditions(
 
     outcomes = {
         "(A1) new infections and the equilibrium are not negative": [
-            *(require(x.name, at, NONNEGATIVE, f"`{x}` is not negative at the equilibrium") for x, at in equilibrium.at.items()),
+            *(
+                require(x.name, at, NONNEGATIVE, f"`{x}` is not negative at the equilibrium")
+                for x, at in equilibrium.at.items()
+            ),
             *(
                 require(names[i], entry, NONNEGATIVE, f"new infections in `{names[i]}` are not negative (A1)")
                 for i, row in enumerate(new)
@@ -61,7 +64,9 @@ def _stability(book: Book, equilibrium: Equilibrium) -> str:
     """A zero eigenvalue is allowed: a closed population has a whole family of equilibria."""
     there = {variable(state.name): to_term(value) for state, value in equilibrium.at.items()}
     try:
-        rows = [{j: book.tidy(replace(e, there)) for j, e in enumerate(row) if e != ZERO} for row in equilibrium.jacobian]
+        rows = [
+            {j: book.tidy(replace(e, there)) for j, e in enumerate(row) if e != ZERO} for row in equilibrium.jacobian
+        ]
         matrix = [{j: to_sympy(entry) for j, entry in row.items() if entry != ZERO} for row in rows]
     except UndefinedError:
         return "not decided, because its Jacobian has no value there"

@@ -26,12 +26,19 @@ def crosscheck(book: Book, system: System, new: Sparse, transitions: Sparse, res
         try:
             if not probe.satisfies(*needs):
                 continue
-            f, v = ([{j: approximate(probe.value(book.term(e))) for j, e in row.items()} for row in m] for m in (new, transitions))
-            sound = _is_jacobian(book, system, probe, f, v) and _is_radius(f, v, approximate(probe.value(book.scope.term(result))))
+            f, v = (
+                [{j: approximate(probe.value(book.term(e))) for j, e in row.items()} for row in m]
+                for m in (new, transitions)
+            )
+            sound = _is_jacobian(book, system, probe, f, v) and _is_radius(
+                f, v, approximate(probe.value(book.scope.term(result)))
+            )
         except UndefinedError:
             continue
         if not sound:
-            raise EpiproofError(f"The R0 derived for {book.model.name} failed its numerical cross-check, so it is withheld.")
+            raise EpiproofError(
+                f"The R0 derived for {book.model.name} failed its numerical cross-check, so it is withheld."
+            )
         return
 
 
@@ -39,7 +46,9 @@ def _is_jacobian(book: Book, system: System, probe: Point, f: _Numbers, v: _Numb
     """Whether F - V gives the ODEs' response to a tiny infection in a random direction."""
     model, random = system.model, Random(0)
     direction = [Fraction(random.randint(1, 1000)) for _ in model.infected]
-    state = {name: approximate(probe.value(book.scope.term(text))) for name, text in book.equilibria[book.variant].items()}
+    state = {
+        name: approximate(probe.value(book.scope.term(text))) for name, text in book.equilibria[book.variant].items()
+    }
     state |= {name: _STEP * size for name, size in zip(model.infected, direction, strict=True)}
     point, scope = Point({**probe.coordinates, **model.fixed, **state}), Scope(model.variables, system.definitions)
     for name, gains, losses in zip(model.infected, f, v, strict=True):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from epiproof.symbolic.algebra.bridge import Expr, to_sympy, to_term
+from epiproof.symbolic.algebra.infix import show_tree
 from epiproof.symbolic.errors import InputError, LimitError, TimeLimitError, UndefinedError
 from epiproof.symbolic.kernel.terms import ZERO, Term
 from epiproof.symbolic.limits import SECONDS_PER_DERIVATION, time_limit
@@ -45,7 +46,9 @@ def derive(
             _define(book)
             book.prune()
     except TimeLimitError:
-        raise TimeLimitError(f"Deriving {model.name} passed {seconds:g} s at “{book.section}”; raise --time-limit.") from None
+        raise TimeLimitError(
+            f"Deriving {model.name} passed {seconds:g} s at “{book.section}”; raise --time-limit."
+        ) from None
     except LimitError as error:
         raise LimitError(f"Deriving {model.name} stopped at “{book.section}”: {error}.") from None
     return book
@@ -80,16 +83,22 @@ def _next_generation(book: Book, system: System) -> None:
         inverse = transposed([residence.solve({j: sp.S.One}, f"_from{j + 1}") for j in range(size)], size)
         inverse = [{j: to_sympy(written_out(book, entry)) for j, entry in row.items()} for row in inverse]
         _add_matrix(book, "V_inv", inverse, size, "the time spent in each compartment, by where a case starts")
-        book.add(book.fresh("G", "_matrix"), f"{book.matrices['F']}*{book.matrices['V_inv']}", "the next-generation matrix")
+        book.add(
+            book.fresh("G", "_matrix"), f"{book.matrices['F']}*{book.matrices['V_inv']}", "the next-generation matrix"
+        )
     arrivals, sources = factorised(book, new, size)
     kinds = len(sources)
     times = [residence.solve(column, str(k) * (kinds > 1)) for k, column in enumerate(transposed(arrivals, kinds), 1)]
     reduced = product(sources, transposed(times, size))
     if kinds < size:
-        book.note(f"New infections are of {kinds} kind{'s' * (kinds > 1)}, so G reduces to a {kinds} by {kinds} matrix.")
+        book.note(
+            f"New infections are of {kinds} kind{'s' * (kinds > 1)}, so G reduces to a {kinds} by {kinds} matrix."
+        )
     value = Spectrum(book).radius(reduced)
     if value == 0:
-        raise InputError(f"{book.model.file.source.name}: no chain of infection returns to its start, so R0 is 0; check `infected`.")
+        raise InputError(
+            f"{book.model.file.source.name}: no chain of infection returns to its start, so R0 is 0; check `infected`."
+        )
     result = book.fresh("R0") if book.variant else "R0"
     book.add(result, written_out(book, value), "the basic reproduction number: the spectral radius of F V⁻¹")
 
@@ -103,7 +112,9 @@ def _check_fixed(book: Book, system: System) -> None:
     for name in empty:
         rate = system.written_out(system.rates[sp.Symbol(name)])
         if not vanishes(book.term(rate)):
-            raise system.model.file.tables["fix"][name].error(f"`{name}` does not stay 0: d{name}/dt is {book.text(rate)}")
+            raise system.model.file.tables["fix"][name].error(
+                f"`{name}` does not stay 0: d{name}/dt is {book.text(rate)}"
+            )
     if empty and not book.variant:
         fixed = " and ".join(f"`{name} = {value}`" for name, value in system.model.fixed.items() if name not in empty)
         total = len(system.model.compartments)
@@ -120,7 +131,9 @@ def _linearised(book: Book, system: System, splitter: Splitter, linear: Linearis
 
     for i, state in enumerate(system.infected):
         gradients = {term.kernel: linear.checked(state, term.kernel) for term in splitter.terms[state]}
-        others = {kernel: [slope for j, slope in row.items() if j != i] for kernel, row in gradients.items() if i not in row}
+        others = {
+            kernel: [slope for j, slope in row.items() if j != i] for kernel, row in gradients.items() if i not in row
+        }
         splitter.check_outflows(state, {kernel: sp.Add(*slopes) for kernel, slopes in others.items() if slopes})
     split = splitter.split()
     new = [tidied(linear.row(state, [term for term, _ in split.new.get(state, [])]), 1) for state in system.infected]
@@ -128,7 +141,9 @@ def _linearised(book: Book, system: System, splitter: Splitter, linear: Linearis
 
 
 def _add_matrix(book: Book, name: str, matrix: Sparse, width: int, about: str) -> None:
-    rows: list[list[Term]] = [[to_term(e, ordered=True) if e != 0 else ZERO for e in row] for row in dense(matrix, width)]
+    rows: list[list[Term]] = [
+        [to_term(e, ordered=True) if e != 0 else ZERO for e in row] for row in dense(matrix, width)
+    ]
     book.matrices[name + book.variant] = book.add(book.fresh(name, "_matrix"), rows, about).name
 
 
@@ -137,9 +152,8 @@ def _define(book: Book) -> None:
     if table:
         book.begin("Definitions")
     for name, snippet in table.items():
-        snippet.tree  # noqa: B018  Reading it reports a syntax error at its own line.
-        book.add(name, " ".join(snippet.text.split()))
-    # Each is read with the others still plain names, so that an error is placed where it was typed.
+        book.add(name, show_tree(snippet.tree))
+    # Unknown names are sought first, so that each is reported where it was typed.
     for snippet in table.values():
         for node in snippet.tree.walk():
             if node.kind == "name" and node.text not in book.definitions:
@@ -148,6 +162,7 @@ def _define(book: Book) -> None:
     for name, snippet in table.items():
         with snippet.blamed():
             book.scope.value(name)
+        book.read(snippet)
     for snippet in book.model.file.lists["assume"]:
         with snippet.blamed():
             book.scope.formula(snippet.tree)

@@ -38,7 +38,9 @@ class Equilibrium:
         full = {state: system.written_out(system.rates[state]) for state in system.states}
         used = frozenset().union(*(rate.free_symbols for rate in full.values()))
         # A compartment that no rate reads, such as a count of deaths, need never come to rest.
-        self.rates = {state.name: self._without_infection(full[state], state) for state in system.uninfected if state in used}
+        self.rates = {
+            state.name: self._without_infection(full[state], state) for state in system.uninfected if state in used
+        }
         self.unknowns = [name for name in system.model.uninfected if name in self.rates or name in self.given]
         self._susceptible = {name for name in self.rates if self._is_drained(sp.Symbol(name), full)}
         self.at: dict[Expr, Expr] = dict(self._no_infection)
@@ -120,9 +122,13 @@ class Equilibrium:
                     except UndefinedError:
                         there = "divides by zero"
                     cure = "correct [dfe]" if self.given else "balance its gains and losses"
-                    return source.error(where, f"with no one infected d{name}/dt {there}, so this is no equilibrium; {cure}")
+                    return source.error(
+                        where, f"with no one infected d{name}/dt {there}, so this is no equilibrium; {cure}"
+                    )
         cure = "correct [dfe]" if self.given else "check that births and deaths can balance"
-        return source.error(where, f"the ODEs have no disease-free equilibrium{' with these values' * bool(self.given)}; {cure}")
+        return source.error(
+            where, f"the ODEs have no disease-free equilibrium{' with these values' * bool(self.given)}; {cure}"
+        )
 
     def _choose(self, candidates: list[_Candidate]) -> _Candidate:
         if len(candidates) == 1:
@@ -137,9 +143,13 @@ class Equilibrium:
         if len(kept) > 1:
             source = self.system.model.file.source
             listed = "; or ".join(map(self._described, kept[:4]))
-            raise source.error(source.key("equations"), f"several disease-free equilibria fit ({listed}); choose one in [dfe]")
+            raise source.error(
+                source.key("equations"), f"several disease-free equilibria fit ({listed}); choose one in [dfe]"
+            )
         others = "; ".join(self._described(c) for c in [c for c in candidates if c is not kept[0]][:4])
-        self.book.note(f"Of {len(candidates)} disease-free equilibria this one is used, because {reason}. Not used: {others}.")
+        self.book.note(
+            f"Of {len(candidates)} disease-free equilibria this one is used, because {reason}. Not used: {others}."
+        )
         return kept[0]
 
     def _described(self, candidate: _Candidate) -> str:
@@ -149,7 +159,9 @@ class Equilibrium:
     def _is_stable(self, candidate: _Candidate, number: int) -> bool:
         probe = self.book.oracle.probes[number]
         try:
-            point = Point({**probe.coordinates, **{n: approximate(probe.value(t)) for n, t in candidate.values.items()}})
+            point = Point(
+                {**probe.coordinates, **{n: approximate(probe.value(t)) for n, t in candidate.values.items()}}
+            )
             matrix = np.array([[float(approximate(point.value(entry))) for entry in row] for row in self.jacobian])
         except (UndefinedError, OverflowError):
             return False
@@ -158,7 +170,9 @@ class Equilibrium:
     @cached_property
     def jacobian(self) -> list[list[Term]]:
         """Of the system with no one infected, before the equilibrium is put in."""
-        return [[derivative(rate, n) if n in rate.variables else ZERO for n in self.rates] for rate in self.rates.values()]
+        return [
+            [derivative(rate, n) if n in rate.variables else ZERO for n in self.rates] for rate in self.rates.values()
+        ]
 
     def _name(self, chosen: _Candidate) -> None:
         book = self.book
@@ -168,7 +182,9 @@ class Equilibrium:
             if star not in book.variables:
                 star = book.add_parameter(star, positive=name in self._susceptible).name
             stars[variable(name)] = variable(star)
-            book.note(f"The ODEs leave `{name}` open, so it is the parameter `{star}`. To fix it, give `{name}` in [dfe].")
+            book.note(
+                f"The ODEs leave `{name}` open, so it is the parameter `{star}`. To fix it, give `{name}` in [dfe]."
+            )
         free, solved = dict(stars), dict[str, str]()
         for name in reversed(chosen.steps):
             step = replace(chosen.steps[name], stars)

@@ -67,7 +67,9 @@ class Linearisation:
                 raise UndefinedError("has no finite slope")
             return {}
         self.value(expr)
-        slopes = [(expr.func(*slots).diff(slot), self.gradient(arg)) for slot, arg in zip(slots, expr.args, strict=True)]
+        slopes = [
+            (expr.func(*slots).diff(slot), self.gradient(arg)) for slot, arg in zip(slots, expr.args, strict=True)
+        ]
         return combined([(slope.xreplace(there), gradient) for slope, gradient in slopes if gradient])
 
     def row(self, state: Expr, terms: list[Expr]) -> Gradient:

@@ -54,7 +54,9 @@ class Residence:
             if len(block) > 1:
                 value = named(book, f"v_{names[k]}", value, f"the net rate of leaving `{names[k]}`", _LONG)
             for j, rate in feeds.items():
-                exits[j] = named(book, f"e_{names[j]}", exits[j] + rate * exits[k] / value, "a rate of leaving a cycle", _LONG)
+                exits[j] = named(
+                    book, f"e_{names[j]}", exits[j] + rate * exits[k] / value, "a rate of leaving a cycle", _LONG
+                )
                 for i in onward.keys() - {j}:
                     total = rates[i].get(j, 0) + onward[i] * rate / value
                     rates[i][j] = named(book, f"q_{names[j]}_{names[i]}", total, "a rate within a cycle", _LONG)
@@ -75,7 +77,9 @@ class Residence:
             for pivot in block:
                 k = pivot.index
                 if pivot.passes:
-                    inflow[k] = named(self.book, f"y{label}_{self.names[k]}", inflow[k], f"arrivals in `{self.names[k]}`", _LONG)
+                    inflow[k] = named(
+                        self.book, f"y{label}_{self.names[k]}", inflow[k], f"arrivals in `{self.names[k]}`", _LONG
+                    )
                 for i, share in pivot.passes.items():
                     inflow[i] += share * inflow[k]
             for pivot in reversed(block):

@@ -81,6 +81,7 @@ class Solver:
     def _find_ways(self, equation: Term) -> list[_Way] | None:
         tidier = self.book.tidier([equation])
         value = tidier.reduced(tidier[equation])
+        tidier.effort = int(len(equation.variables & self.unknowns.keys()) == 1)
         if not value:
             return None
         ways: list[_Way] = []
@@ -91,7 +92,11 @@ class Solver:
                 continue
             found = self._solve(tidier, factor, whole)
             plain = factor.variable is not None and found[0].rank == _LINEAR
-            if plain or (len(factors) == 1 and found[0].rank != _UNSOLVED) or not self.book.oracle.holds(whole, NONZERO):
+            if (
+                plain
+                or (len(factors) == 1 and found[0].rank != _UNSOLVED)
+                or not self.book.oracle.holds(whole, NONZERO)
+            ):
                 ways += found
         return None if not ways and self.book.oracle.holds(equation, NIL) else ways
 

@@ -45,8 +45,13 @@ def _by_rows(book: Book, matrix: Sparse) -> tuple[Sparse, Sparse]:
     left: Sparse = [{} for _ in matrix]
     right: Sparse = []
     for key, members in groups.items():
-        options = [{i: to_sympy(tidier.term(scale * tidier.ring.constant(exact(s)))) for i, scale in members} for s in (1, -1)]
-        sign = next((k for k in (0, 1) if len(members) > 1 and all(book.holds(x, NONNEGATIVE) for x in options[k].values())), None)
+        options = [
+            {i: to_sympy(tidier.term(scale * tidier.ring.constant(exact(s)))) for i, scale in members} for s in (1, -1)
+        ]
+        sign = next(
+            (k for k in (0, 1) if len(members) > 1 and all(book.holds(x, NONNEGATIVE) for x in options[k].values())),
+            None,
+        )
         if sign is None and len(members) == 1:
             left[members[0][0]][len(right)] = sp.S.One
             right.append(matrix[members[0][0]])
@@ -100,7 +105,10 @@ class Spectrum:
                 if vanishes(self.book.term(self._minors(rows, 2))):
                     return self._minors(rows, 1)
                 if size > 2:
-                    trace, pairs = (named(self.book, f"c_{k}", self._small(self._minors(rows, k)), "a sum of minors") for k in (1, 2))
+                    trace, pairs = (
+                        named(self.book, f"c_{k}", self._small(self._minors(rows, k)), "a sum of minors")
+                        for k in (1, 2)
+                    )
                     return (trace + sp.sqrt(trace**2 - 4 * pairs)) / 2
         rows = [[self._entry(entry, i, j) for j, entry in enumerate(row, 1)] for i, row in enumerate(rows, 1)]
         if size == 2:
@@ -123,7 +131,10 @@ class Spectrum:
         powers = [f"x^{k}" if k > 1 else "x" * k for k in range(size, -1, -1)]
         if size <= _MAX_POLYNOMIAL:
             about = "a coefficient of the characteristic polynomial"
-            names = [book.add(book.fresh(f"c_{k}"), shortest(book, to_term(self._minors(rows, k))), about) for k in range(1, size + 1)]
+            names = [
+                book.add(book.fresh(f"c_{k}"), shortest(book, to_term(self._minors(rows, k))), about)
+                for k in range(1, size + 1)
+            ]
             tail = "".join(f" {'+-'[k % 2]} {name}{'*' * (k < size)}{powers[k]}" for k, name in enumerate(names, 1))
             polynomial = f"`{powers[0]}{tail}`"
         else:

@@ -27,7 +27,9 @@ class Splitter:
     def __init__(self, book: Book, system: System) -> None:
         self.book, self.system, self.expander = book, system, Expander(system)
         self._signs: dict[Expr, bool] = {}
-        self.terms = {state: self.expander.summands(system.rates[state]) for state in [*system.infected, *system.uninfected]}
+        self.terms = {
+            state: self.expander.summands(system.rates[state]) for state in [*system.infected, *system.uninfected]
+        }
         self._losses: dict[Expr, list[tuple[Expr, Summand]]] = {}
         for state, terms in self.terms.items():
             for term in filter(self.is_loss, terms):
@@ -41,7 +43,9 @@ class Splitter:
         if factor not in self._signs:
             parts = sp.Add.make_args(self.system.written_out(factor))
             negative = [bool(part.as_coeff_Mul()[0] < 0) for part in parts]
-            self._signs[factor] = all(negative) or (-1 in parts and not any(n for n, p in zip(negative, parts, strict=True) if p != -1))
+            self._signs[factor] = all(negative) or (
+                -1 in parts and not any(n for n, p in zip(negative, parts, strict=True) if p != -1)
+            )
         return self._signs[factor]
 
     def check_invariance(self) -> None:
@@ -51,11 +55,17 @@ class Splitter:
             stray = [(term, value) for term, value in stray if value != 0]
             for term, value in stray:
                 if is_undefined(value):
-                    raise self.system.error(state, f"the term `{self._text(term.expr)}` has no value when no one is infected")
+                    raise self.system.error(
+                        state, f"the term `{self._text(term.expr)}` has no value when no one is infected"
+                    )
             if stray and not self.book.holds(sp.Add(*(value for _, value in stray)), NIL):
                 term = stray[0][0]
                 sources = sorted(map(str, self.system.states_in(term.kernel).difference(self.system.infected)))
-                cure = f"correct it, or add {' or '.join(sources)} to `infected`" if sources else "R0 needs a model without it"
+                cure = (
+                    f"correct it, or add {' or '.join(sources)} to `infected`"
+                    if sources
+                    else "R0 needs a model without it"
+                )
                 problem = f"the term `{self._text(term.expr)}` in d{state}/dt is not zero when no one is infected"
                 raise self.system.error(state, f"{problem}, against condition (A4); {cure}")
 
@@ -66,7 +76,9 @@ class Splitter:
                 total = sp.Add(*(other.coefficient for other in self.terms[state] if other.shape == term.shape))
                 if not self.book.holds(total * slopes[term.kernel], NONNEGATIVE):
                     problem = f"the term `{self._text(term.expr)}` takes people out of {state} even when it is empty"
-                    raise self.system.error(state, f"{problem}, against condition (A2); correct it, or bound it in `assume`")
+                    raise self.system.error(
+                        state, f"{problem}, against condition (A2); correct it, or bound it in `assume`"
+                    )
 
     def _scales_a_gain(self, state: Expr, loss: Summand) -> Summand | None:
         """The gain g of which a loss is a multiple, as in g - p*g."""
@@ -81,7 +93,9 @@ class Splitter:
         split = self._as_stated() if stated else self._by_rules()
         if not any(split.new.values()):
             source = self.system.model.file.source
-            problem = "no term was recognised as a new infection; check `infected`, or name the terms in [new_infections]"
+            problem = (
+                "no term was recognised as a new infection; check `infected`, or name the terms in [new_infections]"
+            )
             raise source.error(source.key("new_infections" if stated else "infected"), problem)
         self._explain(split)
         return split
@@ -97,7 +111,9 @@ class Splitter:
             for term in terms:
                 whole = self.system.written_out(term.expr)
                 if sp.Mul.make_args(whole) not in there and not self._is_part_of(whole, state):
-                    raise snippet.error(f"`{self._text(term.expr)}` is not a term of d{name}/dt; copy the terms from that ODE")
+                    raise snippet.error(
+                        f"`{self._text(term.expr)}` is not a term of d{name}/dt; copy the terms from that ODE"
+                    )
             split.new[state] = [(term.expr, "[new_infections] says so") for term in terms]
             split.other[state] += [-term.expr for term in terms]
         return split
@@ -143,10 +159,17 @@ class Splitter:
             losses = [(o, loss) for o, loss in losses if o in infected or loss.coefficient == -term.coefficient]
         if drained := [origin for origin, _ in losses if origin not in infected]:
             return f"it leaves the uninfected compartment `{drained[0]}`"
-        if losses and all(origin in sp.Mul.make_args(term.shape) for origin, _ in losses) and self._is_transfer(term, losses):
+        if (
+            losses
+            and all(origin in sp.Mul.make_args(term.shape) for origin, _ in losses)
+            and self._is_transfer(term, losses)
+        ):
             return ""
         uninfected = sorted(inside.difference(infected), key=str)
-        if uninfected and self.system.written_out(term.kernel).xreplace(dict.fromkeys(uninfected, sp.S.Zero)) in (0, sp.nan):
+        if uninfected and self.system.written_out(term.kernel).xreplace(dict.fromkeys(uninfected, sp.S.Zero)) in (
+            0,
+            sp.nan,
+        ):
             return f"it needs both infected people and uninfected ones (`{uninfected[0]}`)"
         for pool in filter(self.expander.is_pool, sp.Mul.make_args(term.kernel)):
             if state in self.system.states_in(pool) and inside != {state}:
@@ -166,7 +189,9 @@ class Splitter:
             for reason in dict.fromkeys(reason for _, reason in terms):
                 total = sp.factor_terms(sp.Add(*[term for term, why in terms if why == reason][:_MAX_SHOWN]))
                 more = sum(why == reason for _, why in terms) - _MAX_SHOWN
-                lines.append(f"New in `{state}`: `{self.book.text(total)}`{f' and {more} more terms' * (more > 0)}, as {reason}.")
+                lines.append(
+                    f"New in `{state}`: `{self.book.text(total)}`{f' and {more} more terms' * (more > 0)}, as {reason}."
+                )
         for line in lines:
             self.book.note(line)
         self.book.note("Every other term is a transition: progression, recovery, death or shedding.")

@@ -42,7 +42,9 @@ class Expander:
             kernel = sp.Mul(*(factor for factor in factors if self.system.states_in(factor)))
             coefficient = sp.Mul(*(factor for factor in factors if not self.system.states_in(factor)))
             whole = sp.Mul.make_args(self.system.written_out(kernel))
-            found.append(Summand(coefficient, kernel, sp.Mul(*(f for f in whole if f.free_symbols & self.system.states))))
+            found.append(
+                Summand(coefficient, kernel, sp.Mul(*(f for f in whole if f.free_symbols & self.system.states)))
+            )
         return found
 
     def without_infection(self, expr: Expr) -> Expr:

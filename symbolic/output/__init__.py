@@ -1,1 +1,1 @@
-"""Results written out: LaTeX, generated code and reports."""
+"""Results and verdicts for readers: LaTeX, HTML and Markdown."""

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, takewhile
 
 from epiproof.symbolic.errors import InputError, LimitError, TimeLimitError, UndefinedError
 from epiproof.symbolic.kernel.checker import FORMAT, VERSION, Json, check, checksum
 from epiproof.symbolic.kernel.logic import NONZERO, Atom, Formula, mapped, negated, values
 from epiproof.symbolic.kernel.point import Point
-from epiproof.symbolic.kernel.problem import Problem, contrary
+from epiproof.symbolic.kernel.problem import Problem, contrary, equality_goals
 from epiproof.symbolic.kernel.scope import Scope
 from epiproof.symbolic.kernel.structure import Signs
 from epiproof.symbolic.kernel.terms import Term
@@ -19,6 +19,7 @@ from epiproof.symbolic.proof import solver
 from epiproof.symbolic.proof.guesses import Coordinates
 from epiproof.symbolic.proof.prover import BY_SIGNS, BY_SOLVER, Argument, Prover
 from epiproof.symbolic.proof.region import NOTHING, components, readable, samples, variables
+from epiproof.symbolic.proof.rewriting import rewrites
 from epiproof.symbolic.proof.search import Effort, Found, contradiction
 from epiproof.symbolic.text.syntax import parse
 
@@ -39,6 +40,8 @@ class Setting:
     region: tuple[str, ...]
     parameters: tuple[str, ...]
     defaults: Mapping[str, Fraction] = field(default_factory=dict)
+    # Names of derivatives that have a compact form. A proof may use one, after showing that it is equal.
+    derivatives: tuple[str, ...] = ()
 
 
 @dataclass
@@ -67,7 +70,7 @@ def decide(
     except LimitError as error:
         return Decision(UNDECIDED, "size limit", reason=f"No counterexample was found, and {error}.")
     if decision.certificate and not quick:
-        check(decision.certificate)
+        check(decision.certificate, setting.scope)
     return decision
 
 
@@ -88,11 +91,15 @@ class _Attempt:
         touched = variables(stated.claim, *stated.hypotheses) | {*setting.parameters}
         self.region = [text for text in setting.region if variables(scope.formula(text)) & touched] + list(given)
         self.problem = Problem.read(scope, statement, self.region)
-        trees = map(parse, [statement, *self.region])
+        self.rewrites = rewrites(scope, self.problem, [statement, *given], setting.derivatives)
+        trees = map(parse, [statement, *self.region, *self.rewrites.values()])
         mentioned = [name for tree in trees for name in tree.names()]
         self.definitions = scope.definitions_behind(mentioned)
         self.coordinates = {name: scope.coordinates[name] for name in self.definitions if name in scope.coordinates}
-        texts = [*(scope.definitions[name] for name in self.definitions), *(c.inverse for c in self.coordinates.values())]
+        texts = [
+            *(scope.definitions[name] for name in self.definitions),
+            *(c.inverse for c in self.coordinates.values()),
+        ]
         needed = {*setting.parameters, *mentioned, *(name for text in texts for name in parse(text).names())}
         self.names = [name for name in scope.variables if name in needed]
 
@@ -139,9 +146,7 @@ class _Attempt:
         """Look for an easy counterexample. Returns whether no point could settle the claim either way."""
         self.witness: Coordinates | None = None
         settled = False
-        for number, point in enumerate(self._points()):
-            if number >= len(self.prover.probes) and self.witness:
-                break
+        for point in self._points():
             with suppress(UndefinedError):
                 holds = point.holds(self.problem.claim)
                 if holds is (not true):
@@ -163,13 +168,20 @@ class _Attempt:
 
     def _points(self) -> Iterator[Point]:
         yield from self.prover.probes
-        yield from self.prover.points(24, seed=2)
+        yield from takewhile(lambda _: not self.witness, () if self.witness else self.prover.points(24, seed=2))
 
     def _prove(self, true: bool, quick: bool) -> Decision:
         problem, prover = self.problem, self.prover
+        equal = {old: self.setting.scope.term(text) for old, text in self.rewrites.items()}
         if not prover.lemmas:
-            prover.learn_signs(values(problem.claim))
-        goals = [prover.quickly(goal) or (None if quick else prover.thoroughly(goal)) for goal in problem.goals(true)]
+            prover.learn_signs([*values(problem.claim), *equal.values()])
+        shown = {old: [prover.directly(goal) for goal in equality_goals(old, new)] for old, new in equal.items()}
+        if not all(map(all, shown.values())):
+            self.rewrites, prover.lemmas, prover.signs = {}, [], Signs(problem.hypotheses)
+            return self._prove(true, quick)
+        goals = [
+            prover.quickly(goal) or (None if quick else prover.thoroughly(goal)) for goal in problem.goals(true, equal)
+        ]
         if not all(goals):
             return Decision(UNDECIDED, "no method", reason="No method gave a proof or an exact counterexample.")
         defined: list[Argument | None] = []
@@ -192,6 +204,8 @@ class _Attempt:
         if BY_SOLVER in (*goals, *defined):
             return Decision(verdict, "SMT solver (Z3), no certificate", point, gaps=gaps)
         proof = {"lemmas": prover.lemmas, "goals": goals, **({} if gaps else {"defined": defined})}
+        if equal:
+            proof["rewrites"] = [{"term": old.digest, "as": self.rewrites[old], "by": shown[old]} for old in equal]
         assert self.witness is not None
         method = "exact identity" if lenient else _method([*goals, *self._decisive_lemmas(goals)])
         return Decision(verdict, method, point, self._certificate(verdict, self.witness, proof), gaps=gaps)
@@ -254,7 +268,9 @@ def _satisfying(conditions: Sequence[Formula[Term]], start: Coordinates) -> Coor
 
     def by_search(effort: Effort) -> Coordinates | None:
         try:
-            if contradiction(*contrary(NOTHING, conditions, Signs(), (), True), effort, accept):
+            with time_limit(seconds_left() / 4):
+                empty = contradiction(*contrary(NOTHING, conditions, Signs(), (), True), effort, accept)
+            if empty:
                 raise EmptyRegionError("no point satisfies the conditions")
         except Found as found:
             return start | found.point
@@ -262,8 +278,8 @@ def _satisfying(conditions: Sequence[Formula[Term]], start: Coordinates) -> Coor
             tick()
         return None
 
-    for count, effort in ((6, Effort(8, 1, 24)), (300, Effort(16, 2, 300))):
-        if point := next(filter(accept, islice(samples(conditions, start), count)), None) or by_search(effort):
+    for count, effort in ((6, Effort(0, 1, 1)), (80, Effort(8, 1, 24)), (400, Effort(16, 2, 300))):
+        if point := next(filter(accept, islice(samples(conditions, start, count), count)), None) or by_search(effort):
             return point
     point = solver.ask(*contrary(NOTHING, conditions, Signs(), (), True), seconds_left() / 3)[1]
     return start | point if accept(point) else None

@@ -2,12 +2,25 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import islice
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
 from epiproof.symbolic.kernel.checker import Json
-from epiproof.symbolic.kernel.logic import ANY_SIGN, NIL, NONZERO, RELATION_OF, Atom, Formula, truth, values
+from epiproof.symbolic.kernel.logic import (
+    ANY_SIGN,
+    NEGATIVE,
+    NIL,
+    NONZERO,
+    POSITIVE,
+    RELATION_OF,
+    Atom,
+    Formula,
+    truth,
+    values,
+)
 from epiproof.symbolic.kernel.point import Point
 from epiproof.symbolic.kernel.problem import contrary
 from epiproof.symbolic.kernel.structure import Signs, domain
@@ -22,6 +35,7 @@ Argument = Json | str
 BY_SIGNS, BY_SOLVER = "signs", "solver"
 
 QUICK = Effort(depth=8, width=1, cases=24)
+_LEMMA = Effort(8, 1, 12, guesses=6)
 _THOROUGH = (Effort(16, 1, 200), Effort(5, 3, 200), Effort(60, 1, 600))
 _IRRATIONAL = ("root", "exp", "log", "radius")
 _SMALL_SUM, _LARGEST_LEMMA = 12, 80
@@ -41,24 +55,27 @@ class Prover:
 
     def points(self, count: int, seed: int = 0) -> Iterator[Point]:
         """The points of the region among `count` drawn."""
-        drawn = map(Point, islice(samples(self.hypotheses, self.base, seed), count))
-        return (point for point in drawn if point.satisfies(*self.hypotheses))
+        return _points(self.hypotheses, self.base, count, seed)
 
     @cached_property
     def probes(self) -> list[Point]:
-        return [Point(self.base), *self.points(4)]
+        return _probes(tuple(self.hypotheses), tuple(self.base.items()))
 
     def learn_signs(self, terms: Iterable[Term]) -> None:
         """Prove the signs of small sums such as 1 - p, and of denominators, from the leaves up."""
+        terms = list(terms)
+        for block in self.blocks(terms):
+            if self.signs(block) not in (NEGATIVE, POSITIVE):
+                self.learn_sign(block, needed=True)
         nodes = subterms(terms)
         critical = {condition.value for condition in domain(nodes)}
         for node in nodes:
             if node.op != "add" or node.size > _LARGEST_LEMMA or self.signs(node) != ANY_SIGN:
                 continue
             if node.size <= _SMALL_SUM or node in critical or any(arg.op == "root" for arg in subterms([node])):
-                self._learn_sign(node)
+                self.learn_sign(node, needed=node in critical or node.size > _SMALL_SUM)
 
-    def _learn_sign(self, node: Term) -> None:
+    def learn_sign(self, node: Term, needed: bool) -> None:
         seen = 0
         for point in self.probes:
             with suppress(UndefinedError):
@@ -66,8 +83,10 @@ class Prover:
         if seen & NONZERO == NONZERO or not seen & NONZERO:
             return
         for signs in dict.fromkeys((seen, seen | NIL)):
+            if not self.signs(node) & ~signs:
+                return
             fact = Atom(node, signs)
-            for uses in self._relevant(fact):
+            for uses in self._relevant(fact)[: 1 + needed]:
                 if tree := _small_proof(fact, tuple(self.hypotheses[number] for number in uses)):
                     self.lemmas.append({"term": node.digest, "is": RELATION_OF[signs], "by": {"uses": uses, **tree}})
                     self.signs.learn(fact)
@@ -75,6 +94,13 @@ class Prover:
 
     def quickly(self, goal: Formula[Term]) -> Argument | None:
         return BY_SIGNS if truth(goal, self.signs) else self._by_polynomials(goal, [QUICK])
+
+    def directly(self, goal: Formula[Term]) -> Argument | None:
+        """For a side condition, whose counterexample would refute nothing."""
+        try:
+            return self.quickly(goal)
+        except Found:
+            return None
 
     def thoroughly(self, goal: Formula[Term]) -> Argument | None:
         with suppress(LimitError), time_limit(seconds_left() / 8):
@@ -125,15 +151,32 @@ class Prover:
         innermost = [n for n in irrational if not any(m in irrational for m in subterms(n.args))]
         divisors = {node.args[0] for node in nodes if node.op == "pow" and node.value < 0}
         sums = [node for node in signed if node.op == "add" and node in divisors and node.size <= _SMALL_SUM]
-        if len(nodes) > _LARGE_GRAPH or len(sums) > 12:
-            return [*filter(None, [innermost + sums]), []]
-        return [*filter(None, [innermost]), []]
+        large = len(nodes) > _LARGE_GRAPH or len(sums) > 12
+        return [*filter(None, [self.blocks(values(goal)), innermost + sums * large]), []]
+
+    def blocks(self, terms: Sequence[Term]) -> list[Term]:
+        """The named polynomials in a condition or under a root, such as a, b and c in a quadratic's solution.
+
+        What is claimed of them often follows from their signs alone.
+        """
+        conditions = values(*(h for h in self.hypotheses if not is_simple(h)))
+        plain = self._rational_names
+        radicands = [node for node in subterms(terms, guards=False) if node.op == "root"]
+        found = [node for node in subterms([*conditions, *radicands], plain, guards=False) if node in plain]
+        used = set(subterms(terms, found, guards=False))
+        return found if len(found) > 1 and used.intersection(found) else []
+
+    @cached_property
+    def _rational_names(self) -> set[Term]:
+        return {name for name in self.named if name.args and all(n.op not in _IRRATIONAL for n in subterms([name]))}
 
     def _by_polynomials(self, goal: Formula[Term], efforts: Sequence[Effort]) -> Json | None:
         relevant = self._relevant(goal)
         transcendental = any(node.op in ("exp", "log") for node in subterms(values(goal, *self.hypotheses)))
         # Without the other hypotheses a goal gets only its mapping: it may well be false.
-        plans = [(uses, Effort(0, 1, 1)) for uses in relevant[:-1]] + [(relevant[-1], effort) for effort in efforts]
+        plans = [(uses, Effort(0, 1, 1, guesses=0)) for uses in relevant[:-1]] + [
+            (relevant[-1], effort) for effort in efforts
+        ]
         too_large = []
         for uses, effort in plans:
             hypotheses = [self.hypotheses[number] for number in uses]
@@ -143,7 +186,9 @@ class Prover:
                         continue
                     try:
                         facts, parameters = contrary(goal, hypotheses, self.signs, set(opaque), bounds)
-                        tree = contradiction(facts, parameters, effort, lambda point: self._refutes(goal, point))
+                        # A point in the abstracted variables says nothing about the parameters.
+                        spent = replace(effort, guesses=0) if opaque else effort
+                        tree = contradiction(facts, parameters, spent, lambda point: self._refutes(goal, point))
                     except Found as found:
                         raise Found(self.base | found.point) from None
                     except LimitError:
@@ -156,6 +201,17 @@ class Prover:
         return None
 
 
+def _points(hypotheses: Sequence[Formula[Term]], base: Coordinates, count: int, seed: int) -> Iterator[Point]:
+    drawn = map(Point, islice(samples(hypotheses, base, seed), count))
+    return (point for point in drawn if point.satisfies(*hypotheses))
+
+
+@lru_cache(maxsize=16)
+def _probes(hypotheses: tuple[Formula[Term], ...], base: tuple[tuple[str, Fraction], ...]) -> list[Point]:
+    """Claims over one region share these points, and with them the values of the results there."""
+    return [Point(dict(base)), *_points(hypotheses, dict(base), 4, 0)]
+
+
 def _fails(point: Point, goal: Formula[Term]) -> bool:
     try:
         return point.holds(goal) is False
@@ -166,7 +222,7 @@ def _fails(point: Point, goal: Formula[Term]) -> bool:
 @lru_cache(maxsize=4096)
 def _small_proof(fact: Atom[Term], hypotheses: tuple[Formula[Term], ...]) -> Json | None:
     try:
-        return contradiction(*contrary(fact, hypotheses, Signs(), (), False), QUICK, lambda point: True)
+        return contradiction(*contrary(fact, hypotheses, Signs(), (), False), _LEMMA, lambda point: True)
     except Found:
         return None
     except LimitError:

@@ -62,7 +62,9 @@ def samples(hypotheses: Sequence[Formula[Term]], start: Coordinates, seed: int =
         yield point
 
 
-def readable(point: Coordinates, preferred: Mapping[str, Fraction], keeps: Callable[[Coordinates], bool]) -> Coordinates:
+def readable(
+    point: Coordinates, preferred: Mapping[str, Fraction], keeps: Callable[[Coordinates], bool]
+) -> Coordinates:
     """A nearby point in small fractions, or at the preferred values, for which `keeps` still holds."""
     budget = _MAX_ROUNDINGS if len(point) <= 40 else _MAX_ROUNDINGS // 4
     for _ in range(2):

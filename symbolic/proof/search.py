@@ -22,11 +22,12 @@ class Found(Exception):
 
 @dataclass(frozen=True)
 class Effort:
-    """How many choices deep to go, how many to try at each level, and how many cases in all."""
+    """How many choices deep to go, how many to try at each level, how many cases in all, and how many points."""
 
     depth: int
     width: int
     cases: int
+    guesses: int = 64
 
 
 def mapping(facts: Facts, trail: Trail = ()) -> tuple[Facts, Trail, list[Step]]:
@@ -54,7 +55,9 @@ def contradiction(facts: Facts, parameters: int, effort: Effort, accept: Callabl
         if facts.closed:
             return {"steps": steps}
         cases_left -= 1
-        for guess in islice(guesses(facts, random, 24 if depth == effort.depth else 8), 3):
+        for guess in islice(
+            guesses(facts, random, effort.guesses if depth == effort.depth else min(effort.guesses, 8)), 3
+        ):
             point = pulled_back(facts, trail, parameters, guess)
             if point is not None and accept(point):
                 raise Found(point)

@@ -74,7 +74,10 @@ def _pivots(facts: Facts, constraint: _Constraint) -> Iterator[tuple[int, Step]]
             lower = facts.listed.index(Atom(ring.variable(index), own))
             yield (2 if rest_signs & NEGATIVE else 1), ["between", name, lower, constraint.number]
         elif rest_signs & NEGATIVE:
-            yield 3, ["split", written(ring, rest.expanded()), [">=", "<"] if constraint.signs & POSITIVE else ["<=", ">"]]
+            yield (
+                3,
+                ["split", written(ring, rest.expanded()), [">=", "<"] if constraint.signs & POSITIVE else ["<=", ">"]],
+            )
 
 
 def _ranked(facts: Facts, constraint: _Constraint, worst: int, best: int = 0) -> list[Step]:
@@ -200,14 +203,14 @@ def _cuts(facts: Facts, goal: _Constraint) -> Iterator[Step]:
 
     def badness(cut: tuple[int, int | None]) -> float:
         i, j = cut
-        x, y = ring.variable(i), ring.constant(1) if j is None else ring.variable(j)
-        whole = Rational(ring, ring.constant(1).coefficient, {goal.factor: 1})
-        other = whole.substituted(i, x / (x + y)) if j is None else whole.substituted(j, x + y)
+        one = context.constant(1)
+        x, y = context.gen(i), one if j is None else context.gen(j)
+        other = ring.composed(poly, i, x, x + y) if j is None else ring.composed(poly, j, x + y, one)
         total = 0.0
-        for half in (whole.substituted(i, x + y), other):
-            weights = half.expanded().coeffs()
-            wrong = sum(abs(w) for w in weights if (w > 0) == bool(goal.signs & POSITIVE))
-            total += float(wrong / sum(map(abs, weights))) ** 0.5
+        for half in (ring.composed(poly, i, x + y, one), other):
+            weights = half.coeffs()
+            size, net = sum(map(abs, weights)), sum(weights)
+            total += float((size + (net if goal.signs & POSITIVE else -net)) / (2 * size)) ** 0.5
         return total
 
     for i, j in sorted(islice(candidates, _MAX_CUTS_COMPARED), key=badness)[:2]:

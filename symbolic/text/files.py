@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from epiproof.symbolic.errors import InputError
 from epiproof.symbolic.limits import MAX_FILE_BYTES
@@ -64,16 +65,34 @@ def naming(path: Path, verb: str) -> Iterator[None]:
         raise InputError(f"Cannot {verb} {path}: {reason or error}.") from None
 
 
+@contextmanager
+def written_whole(path: Path) -> Iterator[TextIO]:
+    """A file to stream into, which takes the place of `path` only once it is complete."""
+    draft = _draft(path)
+    try:
+        with naming(path, "write"):
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                yield file
+            draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _draft(path: Path) -> Path:
+    with naming(path, "write"):
+        if path.exists() and not path.is_file():
+            raise InputError(f"Cannot write {path}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+    return path.with_name(f".{path.name}.{os.getpid()}.part")
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> list[Path]:
     """Write every file beside its place first, so that a failure leaves the old ones as they were."""
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
+            drafts[path] = _draft(path)
             with naming(path, "write"):
-                if path.is_dir():
-                    raise InputError(f"Cannot write {path}: it is a folder.")
-                path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
                 drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
         for path, draft in drafts.items():
             with naming(path, "write"):

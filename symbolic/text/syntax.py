@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
@@ -69,7 +69,11 @@ class Node:
 
     def names(self) -> list[str]:
         """Every name used, in order of appearance."""
-        return list(dict.fromkeys(node.text for node in self.walk() if node.kind in ("name", "entry")))
+        return list(self._names)
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(node.text for node in self.walk() if node.kind in ("name", "entry")))
 
 
 def _node(kind: str, parts: list[Node], token: Token | None = None, operators: tuple[str, ...] = ()) -> Node:

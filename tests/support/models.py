@@ -16,7 +16,8 @@ THREE_GROUPS = model(
         for i in (1, 2, 3)
     ),
     "I1 I2 I3",
-    "[values]\nmu = 1\ng1 = 1\ng2 = 2\ng3 = 3\n" + "".join(f"b{i}{j} = {i + j * j}\n" for i in (1, 2, 3) for j in (1, 2, 3)),
+    "[values]\nmu = 1\ng1 = 1\ng2 = 2\ng3 = 3\n"
+    + "".join(f"b{i}{j} = {i + j * j}\n" for i in (1, 2, 3) for j in (1, 2, 3)),
 )
 
 # name: (model file, R0)
@@ -44,7 +45,10 @@ KINDS = {
         "b*K/g",
     ),
     "Gompertz": (model("S' = r*S*log(K/S) - b*S*I; I' = b*S*I - g*I", "I"), "b*K/g"),
-    "Ricker": (model("S' = p*S*exp(-a*S) - d*S - b*S*I; I' = b*S*I - g*I", "I", 'assume = ["p > d"]'), "b*log(p/d)/(a*g)"),
+    "Ricker": (
+        model("S' = p*S*exp(-a*S) - d*S - b*S*I; I' = b*S*I - g*I", "I", 'assume = ["p > d"]'),
+        "b*log(p/d)/(a*g)",
+    ),
     "quadratic": (
         model("T' = s - d*T + r*T*(1 - T/K) - k*V*T; I' = k*V*T - e*I; V' = n*e*I - c*V", "I V"),
         "k*n/c*K/(2*r)*(r - d + sqrt((r - d)^2 + 4*r*s/K))",
@@ -58,7 +62,10 @@ KINDS = {
         model("x' = m*a*b*y*(1 - x) - r*x; y' = a*c*x*(1 - y) - u*y", "x y"),
         "sqrt(m*a^2*b*c/(r*u))",
     ),
-    "susceptibles as a helper": (model("S = N - E - I - R; E' = b*S*I - s*E; I' = s*E - g*I; R' = g*I - w*R", "E I"), "b*N/g"),
+    "susceptibles as a helper": (
+        model("S = N - E - I - R; E' = b*S*I - s*E; I' = s*E - g*I; R' = g*I - w*R", "E I"),
+        "b*N/g",
+    ),
     "two groups": (
         model(
             "S' = m - m*S - S*(a*I + b*J); T' = m - m*T - T*(c*I + d*J); I' = S*(a*I + b*J) - I; J' = T*(c*I + d*J) - J",
@@ -84,14 +91,21 @@ KINDS = {
         "b/g",
     ),
     "fast and slow": (
-        model("S' = m - m*S - b*S*I; E' = b*S*I - p*b*S*I - (k + m)*E; I' = p*b*S*I + k*E - g*I", "E I", 'assume = ["0 <= p <= 1"]'),
+        model(
+            "S' = m - m*S - b*S*I; E' = b*S*I - p*b*S*I - (k + m)*E; I' = p*b*S*I + k*E - g*I",
+            "E I",
+            'assume = ["0 <= p <= 1"]',
+        ),
         "b*(p + (1 - p)*k/(k + m))/g",
     ),
     "reservoir": (
         model("S' = m - m*S - S*(a*I + b*W); I' = S*(a*I + b*W) - g*I; W' = e*I - d*W", "I W"),
         "(a + b*e/d)/g",
     ),
-    "saturating treatment": (model("S' = m - m*S - b*S*I/(1 + a*I); I' = b*S*I/(1 + a*I) - g*I - c*I/(h + I)", "I"), "b/(g + c/h)"),
+    "saturating treatment": (
+        model("S' = m - m*S - b*S*I/(1 + a*I); I' = b*S*I/(1 + a*I) - g*I - c*I/(h + I)", "I"),
+        "b/(g + c/h)",
+    ),
     "capped treatment": (model("S' = m - m*S - b*S*I; I' = b*S*I - g*I - min(r*I, k)", "I"), "b/(g + r)"),
     "Poisson incidence": (model("S' = m - m*S - S*(1 - exp(-b*I)); I' = S*(1 - exp(-b*I)) - g*I", "I"), "b/g"),
     "power of S": (model("S' = L - m*S - b*S^q*I; I' = b*S^q*I - g*I", "I"), "b*(L/m)^q/g"),

@@ -1,0 +1,5 @@
+import sys
+
+from epiproof.cli import main
+
+sys.exit(main())

@@ -1,0 +1,105 @@
+"""`eval`."""
+
+import sys
+from argparse import Namespace
+from contextlib import ExitStack
+from typing import Any
+
+from epiproof.cli.options import settings, working_on
+from epiproof.cli.terminal import print_json, say
+from epiproof.model import Model
+from epiproof.symbolic.errors import InputError
+from epiproof.symbolic.text.files import written_whole
+
+
+def evaluate(arguments: Namespace) -> int:
+    values = settings(arguments)
+    if arguments.table or arguments.grid:
+        if arguments.json:
+            raise InputError("A table or a grid is written as CSV; leave out --json.")
+        with working_on(arguments) as model:
+            failed, remarks = _sweep(model, arguments, values)
+        for remark in remarks:
+            say(remark)
+        return 2 if failed else 0
+    if arguments.out:
+        raise InputError("--out is for a table or a grid; redirect the output instead.")
+    with working_on(arguments) as model:
+        results = {
+            text: model.evaluate(text, values, digits=arguments.digits, drop=arguments.drop)
+            for text in arguments.expressions
+        }
+        remarks = _idle_variants(model, list(results), values)
+    for remark in remarks:
+        say(remark)
+    if arguments.json:
+        print_json({text: _shown(value, arguments.digits) for text, value in results.items()})
+    else:
+        for text, value in results.items():
+            print(f"{text} = {_shown(value, arguments.digits)}".replace("'", ""))
+    return 0
+
+
+def _shown(value: Any, digits: int | None) -> Any:
+    if isinstance(value, list):
+        return [_shown(item, digits) for item in value]
+    return str(value) if digits else value
+
+
+def _idle_variants(model: Model, expressions: list[str], values: dict[str, str]) -> list[str]:
+    """A variant's parameter does not reach the main model's results, which is easily overlooked."""
+    libraries = {text: model._library(text) for text in expressions if not model._entries(text)}
+    used = {name for text, library in libraries.items() for name in library.inputs_of(text, needed_only=True)}
+    variants = {name: variant for library in libraries.values() for name, variant in library.model["optional"].items()}
+    return [
+        f"Note: `{name}` belongs to the variant {variants[name]}, so it changes results such as R0_{variants[name]} and not these."
+        for name in values
+        if name in variants and name not in used
+    ]
+
+
+def _sweep(model: Model, arguments: Namespace, values: dict[str, str]) -> tuple[bool, list[str]]:
+    from epiproof.numeric.exact import check_constants
+    from epiproof.numeric.tables.grid import Axis, Grid
+    from epiproof.numeric.tables.rows import open_rows
+    from epiproof.numeric.tables.sweep import sweep
+    from epiproof.numeric.tables.table import Columns, Table
+
+    expressions = list(dict.fromkeys(arguments.expressions))
+    with ExitStack() as stack:
+        source: Table | Grid
+        if arguments.table:
+            names = dict.fromkeys(name for text in expressions for name in model._library(text).inputs_of(text))
+            columns = Columns(names, [*arguments.keep, *(text for text in ["R0", *expressions] if text not in names)])
+            rows = stack.enter_context(
+                open_rows(arguments.table, columns.score, arguments.encoding, arguments.sheet, say)
+            )
+            source = Table(str(arguments.table), rows, columns, say)
+        else:
+            source = Grid([Axis.read(text) for text in arguments.grid])
+        if both := sorted(values.keys() & source.places.keys()):
+            raise InputError(f"`{both[0]}` is both set and {'a column' if arguments.table else 'swept'}; give it once.")
+        plans = {
+            text: model._plan(text, values | dict.fromkeys(source.places, ()), arguments.drop) for text in expressions
+        }
+        for plan in plans.values():
+            check_constants(plan, arguments.digits)
+        defaults = {name: plan.inputs[name] for plan in plans.values() for name in plan.defaulted}
+        for origin, group in (("--set", values), ("the model's defaults", defaults)):
+            if group:
+                say(f"From {origin}: {', '.join(f'{name} = {value}' for name, value in group.items())}.")
+        out = stack.enter_context(written_whole(arguments.out)) if arguments.out else sys.stdout
+        tally = sweep(
+            source,
+            plans,
+            out,
+            arguments.digits,
+            model.progress if arguments.out or not out.isatty() else lambda step: None,
+        )
+    remarks = tally.problems[: None if arguments.table else 5] + _idle_variants(
+        model, expressions, values | dict.fromkeys(source.places, "")
+    )
+    remarks += [f"{tally.failed:,} of {tally.rows:,} rows have no result, and are left empty."] * bool(tally.failed)
+    remarks += [f"{source.name} has no rows below its header."] * (not tally.rows)
+    # A grid may well reach outside the region, but a table's rows were each meant.
+    return tally.failed == tally.rows or bool(tally.failed and arguments.table), remarks

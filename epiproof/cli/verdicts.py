@@ -1,0 +1,66 @@
+"""`verify`, `audit` and `prove`."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from epiproof.certificates import certificate_text
+from epiproof.cli.options import working_on
+from epiproof.cli.showing import show_blocks, show_summary
+from epiproof.cli.terminal import print_json, say
+from epiproof.model import Model
+from epiproof.symbolic.claims.outcome import Report
+from epiproof.symbolic.errors import InputError
+from epiproof.symbolic.output.report import claim_blocks
+from epiproof.symbolic.text.files import write_files
+from epiproof.symbolic.text.names import sentence, suggestion
+
+
+def verify(arguments: Namespace) -> int:
+    with working_on(arguments) as model:
+        report = model.verify(arguments.claim, arguments.time_limit, arguments.jobs)
+    if not report:
+        say('The model has no claims; add one as [[claim]] with says = "diff(R0, beta) > 0".')
+    return _present(model, report, arguments)
+
+
+def audit(arguments: Namespace) -> int:
+    with working_on(arguments) as model:
+        report = model.audit(arguments.manuscript, arguments.time_limit)
+    known = [name for outcome in report for name in (outcome.id, outcome.label) if name]
+    for name in arguments.claim:
+        if name not in known:
+            raise InputError(
+                sentence(f"No equation that was decided has the id or label `{name}`; {suggestion(name, known)}")
+            )
+    if arguments.claim:
+        report = replace(report, outcomes=[o for o in report if {o.id, o.label} & {*arguments.claim}], skipped=[])
+    unread = any(entry.kind in ("unreadable", "unknown symbol", "missing file") for entry in report.skipped)
+    return _present(model, report, arguments) or int(unread and arguments.strict)
+
+
+def _present(model: Model, report: Report, arguments: Namespace) -> int:
+    written = model.write_report(report, arguments.out) if arguments.out else []
+    if arguments.json:
+        print_json(report.as_json())
+    elif arguments.claim:
+        show_blocks(block for outcome in report for block in claim_blocks(outcome))
+    else:
+        show_summary(report, arguments.all)
+    if written:
+        say(f"Wrote report.html, report.tex, report.md and {len(written) - 3} certificates to {arguments.out}.")
+    return int(not report.as_expected)
+
+
+def prove(arguments: Namespace) -> int:
+    question = arguments.statement, arguments.given, arguments.drop, arguments.time_limit
+    with working_on(arguments) as model:
+        outcome = model.prove_latex(*question, arguments.preamble) if arguments.latex else model.prove(*question)
+    if arguments.certificate and outcome.certificate:
+        write_files({arguments.certificate: certificate_text(outcome.certificate)})
+    elif arguments.certificate:
+        say(f"This verdict has no certificate, so {arguments.certificate} was not written.")
+    if arguments.json:
+        print_json(outcome.as_json())
+    else:
+        show_blocks(claim_blocks(outcome)[1:])
+    return int(not outcome.as_expected)

@@ -1,0 +1,80 @@
+"""Derived results as objects that print as text and render in Jupyter."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from epiproof.symbolic.algebra.bridge import to_sympy
+from epiproof.symbolic.algebra.infix import show_tree
+from epiproof.symbolic.codegen.module import module_source
+from epiproof.symbolic.model.book import Book
+from epiproof.symbolic.output.derivation import derivation_blocks, latex_files, worked_out
+from epiproof.symbolic.output.display import aligned, lines
+from epiproof.symbolic.output.markdown import markdown
+from epiproof.symbolic.output.notation import Notation
+from epiproof.symbolic.text.files import write_files
+from epiproof.symbolic.text.syntax import Node
+
+
+class Expression:
+    """`name` is what was asked for, and `text` its formula, which may use other named results."""
+
+    def __init__(self, book: Book, notation: Notation, tree: Node) -> None:
+        self._book, self._notation = book, notation
+        self.name = show_tree(tree)
+        self.text = worked_out(book, tree) or self.name
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return self.text if self.text == self.name else f"{self.name} = {self.text}"
+
+    def latex(self, equation: bool = True) -> str:
+        """For use inside a formula. With `equation` it begins with the name and an equals sign."""
+        return aligned(lines(repr(self) if equation else self.text, self._notation))
+
+    def sympy(self) -> Any:
+        """With every name written out in the parameters, which are plain symbols."""
+        return to_sympy(self._book.scope.value(self.text))
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex()}$"
+
+
+class Derivation(Mapping[str, Expression]):
+    """The named results, in the order of the steps."""
+
+    def __init__(self, book: Book, notation: Notation) -> None:
+        self._book, self._notation = book, notation
+
+    def __getitem__(self, name: str) -> Expression:
+        return Expression(self._book, self._notation, Node("name", text=self._book.results[name].name))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._book.results)
+
+    def __len__(self) -> int:
+        return len(self._book.results)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self.values()))
+
+    @property
+    def notes(self) -> list[str]:
+        """Which equilibrium was chosen, which terms are new infections, and which conditions hold."""
+        return [remark for remarks in self._book.notes.values() for remark in remarks]
+
+    @property
+    def requirements(self) -> list[str]:
+        """What R0 needs that the model does not assume."""
+        return [need.text for need in self._book.requirements if not need.variant]
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """appendix.tex, a LaTeX fragment for each result, and the NumPy module functions.py."""
+        files = {**latex_files(self._book, self._notation), "functions.py": module_source(self._book)}
+        return write_files({Path(folder, name): text for name, text in files.items()})
+
+    def _repr_markdown_(self) -> str:
+        return markdown(derivation_blocks(self._book, self._notation), self._notation)

@@ -1,0 +1,90 @@
+"""Charts for any model: a quantity over one or two parameters, a trajectory, and sensitivities."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from epiproof.numeric.plots.style import BLUE, COLOURS, GREY, ORANGE, RED, styled
+from epiproof.numeric.tables.grid import Axis
+
+if TYPE_CHECKING:
+    from epiproof.numeric.simulate import Trajectory
+
+_MAX_LEGEND = 14
+_MAX_BARS = 40
+
+
+@styled()
+def curve(axis: Axis, values: Any, labels: Sequence[str], level: float) -> Figure:
+    """Grey marks where there is no value. `level` is drawn if the curve crosses it."""
+    figure = Figure(figsize=(5.2, 3.5), layout="constrained")
+    plot, x = figure.subplots(), axis.values()
+    plot.plot(x, values, color=BLUE, linewidth=1.8)
+    plot.fill_between(x, 0, 1, where=np.isnan(values), color=GREY, linewidth=0, transform=plot.get_xaxis_transform())
+    if np.nanmin(values) < level < np.nanmax(values):
+        plot.axhline(level, color="black", linewidth=0.7, linestyle="--")
+    plot.set(xlabel=labels[1], ylabel=labels[0], xscale="log" if axis.logarithmic else "linear", xlim=(x[0], x[-1]))
+    return figure
+
+
+@styled()
+def surface(across: Axis, up: Axis, values: Any, labels: Sequence[str], level: float) -> Figure:
+    figure = Figure(figsize=(5.4, 4.0), layout="constrained")
+    plot, grid = figure.subplots(), (across.values(), up.values(), values)
+    crosses = np.nanmin(values) < level < np.nanmax(values)
+    colours: dict[str, Any] = {"cmap": "RdBu_r", "norm": CenteredNorm(level)} if crosses else {"cmap": "viridis_r"}
+    figure.colorbar(plot.contourf(*grid, levels=12, **colours), label=labels[0])
+    if crosses:
+        plot.clabel(plot.contour(*grid, levels=[level], colors="black", linewidths=1.2), fmt="%g")
+    scales = ["log" if axis.logarithmic else "linear" for axis in (across, up)]
+    plot.set(xlabel=labels[1], ylabel=labels[2], facecolor=GREY, xscale=scales[0], yscale=scales[1])
+    return figure
+
+
+@styled()
+def trajectory(run: "Trajectory", labels: Mapping[str, str]) -> Figure:
+    others = [name for name in run.states if name not in run.infected and name not in run.counters]
+    groups = {
+        title: names
+        for title, names in (("uninfected", others), ("infected", run.infected), ("cumulative", run.counters))
+        if names
+    }
+    figure = Figure(figsize=(6.4, 0.6 + 2 * len(groups)), layout="constrained")
+    plots = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
+    for plot, (title, names) in zip(plots, groups.items(), strict=True):
+        for k, name in enumerate(names):
+            plot.plot(run.t, run[name], color=COLOURS[k % 7], linestyle=("-", "--")[k // 7 % 2], label=labels[name])
+        if len(names) <= _MAX_LEGEND:
+            plot.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(names) // 8)
+        plot.set(ylabel=title, xlim=(0, run.t[-1] or 1), ylim=(0, None))
+    plots[0].set_title(f"Stopped early, at t = {run.t[-1]:.4g}" * bool(run.stopped), color=RED)
+    plots[-1].set_xlabel("time")
+    return figure
+
+
+@styled()
+def bars(rows: Sequence[tuple[str, float, str]], title: str, kinds: Sequence[str]) -> Figure:
+    """Each row is a label, a length and one of `kinds`. Only the longest are drawn if there are many."""
+    shown = sorted(rows, key=lambda row: abs(row[1]))[-_MAX_BARS:]
+    figure = Figure(figsize=(5.6, 1.3 + 0.24 * len(shown)), layout="constrained")
+    plot, colours = figure.subplots(), dict(zip(kinds, (BLUE, ORANGE, "#999999"), strict=False))
+    drawn = plot.barh(
+        range(len(shown)), [row[1] for row in shown], color=[colours[row[2]] for row in shown], height=0.7
+    )
+    plot.bar_label(drawn, fmt="%.3g", padding=3, fontsize=8)
+    plot.set_yticks(range(len(shown)), [row[0] for row in shown], fontsize=11)
+    plot.axvline(0, color="black", linewidth=0.7)
+    plot.margins(x=0.2)
+    plot.use_sticky_edges = False
+    plot.set_xlabel(title + f" (the {_MAX_BARS} largest)" * (len(rows) > _MAX_BARS))
+    if used := [
+        Patch(color=colour, label=kind)
+        for kind, colour in colours.items()
+        if kind and any(row[2] == kind for row in shown)
+    ]:
+        figure.legend(handles=used, loc="outside upper center", ncols=3)
+    return figure

@@ -1,0 +1,1 @@
+"""NumPy source for derived results, in forms that keep their digits."""

@@ -1,0 +1,457 @@
+"""The grammar of printed mathematics. It turns tokens into epiproof's own syntax, and refuses what is uncertain."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from epiproof.symbolic.limits import MAX_NESTING
+from epiproof.symbolic.manuscript.layout import CONNECTIVES, MATRIX, OPENERS, RELATIONS
+from epiproof.symbolic.manuscript.meanings import Meanings
+from epiproof.symbolic.manuscript.symbols import (
+    Symbol,
+    Unreadable,
+    flattened,
+    read_nucleus,
+    read_scripts,
+    read_symbol,
+    scripted,
+    starts_symbol,
+)
+from epiproof.symbolic.manuscript.tokens import Token, group_end, written
+from epiproof.symbolic.output.notation import LETTERS
+
+_FRACTIONS = ("\\frac", "\\dfrac", "\\tfrac", "\\cfrac", "\\nicefrac", "\\sfrac")
+_FUNCTIONS = {"exp": "exp", "log": "log", "ln": "log", "max": "max", "min": "min", "det": "det", "radius": "radius"}
+_FUNCTIONS |= dict.fromkeys(("tr", "Tr", "trace"), "trace")
+_TIMES = ("\\times", "\\cdot", "*", "\\ast")
+_LAYOUT = ("&", "\\\\", "\\quad", "\\qquad")
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Sides joined by relations, as in a = b < c."""
+
+    sides: list[str]
+    relations: list[str]
+
+
+class Reader:
+    """With `greedy`, a/bc is a/(bc); otherwise it is (a/b)c. `slashes` records that the choice mattered."""
+
+    def __init__(
+        self, tokens: list[Token], meanings: Meanings, greedy: bool = False, parent: "Reader | None" = None
+    ) -> None:
+        self.tokens, self.meanings, self.greedy, self.k = _without_layout(tokens), meanings, greedy, 0
+        self.slashes: list[str] = parent.slashes if parent else []
+        self.depth: int = parent.depth + 1 if parent else 0
+        self._bars = 0
+
+    def statement(self) -> tuple[list[Chain], list[str]]:
+        """Chains, and the connectives between them."""
+        chains, connectives = [self._chain()], []
+        while self._peek() in CONNECTIVES:
+            connectives.append(CONNECTIVES[self._take()])
+            chains.append(self._chain())
+        self._finish()
+        return chains, connectives
+
+    def _chain(self) -> Chain:
+        chain = Chain([self._sum()], [])
+        while self._peek() in RELATIONS:
+            if RELATIONS[self._peek()] == "loose":
+                raise Unreadable(f"`{self._peek()}` states nothing exact", "approximation")
+            chain.relations.append(RELATIONS[self._take()])
+            chain.sides.append(self._sum())
+        return chain
+
+    def _peek(self, ahead: int = 0) -> str:
+        return self.tokens[self.k + ahead].text if self.k + ahead < len(self.tokens) else ""
+
+    def _take(self) -> str:
+        self.k += 1
+        return self._peek(-1)
+
+    def _finish(self) -> None:
+        if self._peek() in (")", "]", "}", "\\}", "\\rvert"):
+            raise Unreadable(f"`{self._peek()}` closes nothing")
+        if self._peek():
+            raise Unreadable(f"`{self._peek()}` cannot be read here")
+
+    def _inner(self, tokens: list[Token]) -> "Reader":
+        if self.depth > MAX_NESTING // 2:
+            raise Unreadable(f"it is nested more than {MAX_NESTING // 2} deep")
+        return Reader(tokens, self.meanings, self.greedy, self)
+
+    def _whole(self, tokens: list[Token]) -> str:
+        inner = self._inner(tokens)
+        value = inner._sum()
+        inner._finish()
+        return value
+
+    def _argument(self) -> list[Token]:
+        start, self.k = self.k, group_end(self.tokens, self.k)
+        tokens = self.tokens[start : self.k]
+        if tokens and tokens[0].text == "{":
+            if sum(t.text == "{" for t in tokens) != sum(t.text == "}" for t in tokens):
+                raise Unreadable("a `{` is never closed")
+            return tokens[1:-1]
+        return tokens
+
+    def _sum(self) -> str:
+        text = "-" if self._peek() in ("+", "-") and self._take() == "-" else ""
+        text += self._product()
+        while self._peek() in ("+", "-"):
+            text += f" {self._take()} {self._product()}"
+        return text
+
+    def _product(self) -> str:
+        text = self._factor()
+        while True:
+            if self._peek() in ("/", "\\div"):
+                start = self.k = self.k + 1
+                divisor = self._factor()
+                if self._starts_factor():
+                    self.slashes.append(written(self.tokens[start : self.k]))
+                while self.greedy and self._starts_factor():
+                    divisor += f"*{self._factor()}"
+                text += f"/({divisor})"
+            elif self._peek() in _TIMES:
+                # A product that runs over a line may repeat its sign.
+                self.k += 1 + (self._peek(1) in _TIMES)
+                text += f"*{self._factor()}"
+            elif self._starts_factor():
+                text += f"*{self._factor()}"
+            else:
+                return text
+
+    def _starts_factor(self) -> bool:
+        text = self._peek()
+        if text == "|":
+            return not self._bars and self._peek(1) != "_"
+        others = (*OPENERS, *_FRACTIONS, "{", "\\sqrt", "\\partial")
+        return bool(text) and (
+            text in others
+            or text.isdigit()
+            or starts_symbol(text)
+            or text[1:] in _FUNCTIONS
+            or text.startswith("\\begin")
+        )
+
+    def _factor(self) -> str:
+        if self._peek() == "-" and self._peek(1) != "-":
+            self.k += 1
+            return f"(-{self._factor()})"
+        text = self._derivative_with_slash() or self._atom()
+        while True:
+            if self._peek() in ("|", "\\rvert") and self._peek(1) == "_":
+                self.k += 2
+                text = self._evaluated(text, self._argument())
+            elif self._peek() in ("^", "_"):
+                scripts, self.k = read_scripts(self.tokens, self.k)
+                if "_" in scripts:
+                    relates = any(token.text == "=" for token in scripts["_"])
+                    text = (
+                        self._evaluated(text, scripts["_"])
+                        if relates
+                        else self.meanings.entry(text, flattened(scripts["_"]))
+                    )
+                text = self._raised(text, scripts["^"]) if "^" in scripts else text
+            else:
+                return text
+
+    def _raised(self, base: str, exponent: list[Token]) -> str:
+        return self.meanings.power(base, self._whole(exponent))
+
+    def _evaluated(self, text: str, where: list[Token]) -> str:
+        for part in _split(where, ","):
+            sides = _split(part, "=")
+            if len(sides) != 2:
+                raise Unreadable(f"`{written(part)}` is not a point such as x = 1")
+            text = f"at({text}, {self._whole(sides[0])}, {self._whole(sides[1])})"
+        return text
+
+    def _atom(self) -> str:
+        text = self._peek()
+        if text.isdigit() or (text == "." and self._peek(1).isdigit()):
+            digits = ""
+            while self._peek().isdigit() or (self._peek() == "." and self._peek(1).isdigit()):
+                digits += self._take()
+            return digits
+        if text in _FRACTIONS:
+            self.k += 1
+            above, below = self._argument(), self._argument()
+            return self._derivative(above, below) or f"(({self._whole(above)})/({self._whole(below)}))"
+        if text == "\\sqrt":
+            self.k += 1
+            degree = self._whole(self._enclosed()) if self._peek() == "[" else ""
+            inside = self._whole(self._argument())
+            return f"(({inside})^(1/({degree})))" if degree else f"sqrt({inside})"
+        if MATRIX.fullmatch(text):
+            return self._matrix()
+        if text in OPENERS:
+            return self._bracket()
+        if text == "|":
+            self.k, self._bars = self.k + 1, self._bars + 1
+            inside, self._bars = self._sum(), self._bars - 1
+            if self._take() != "|":
+                raise Unreadable("a `|` is never closed")
+            return self.meanings.between_bars(inside)
+        nucleus = (
+            (Symbol(text[1:], upright=True), self.k + 1)
+            if text[1:] in _FUNCTIONS
+            else read_nucleus(self.tokens, self.k)
+        )
+        if nucleus:
+            symbol, self.k = nucleus
+            return (
+                self._function(_FUNCTIONS[symbol.base])
+                if symbol.upright and symbol.base in _FUNCTIONS
+                else self._symbol(symbol)
+            )
+        if text == "{":
+            inside = self._argument()
+            halves = _split(inside, "\\over")
+            return (
+                f"(({self._whole(halves[0])})/({self._whole(halves[1])}))"
+                if len(halves) == 2
+                else self._grouped(inside)
+            )
+        raise Unreadable(f"`{text}` cannot be read here" if text else "it ends too early")
+
+    def _grouped(self, inside: list[Token]) -> str:
+        """Braces do not show on the page, so a{b+c} would be printed as ab+c."""
+        text = self._whole(inside)
+        if len(_split(inside[1:], "+")) + len(_split(inside[1:], "-")) > 2 and len(inside) + 2 < len(self.tokens):
+            before, after = self._peek(-len(inside) - 3) if self.k > len(inside) + 2 else "=", self._peek() or "="
+            if not all(side in RELATIONS or side == "+" for side in (before, after)):
+                raise Unreadable(f"the braces round `{written(inside)}` are not printed; use brackets")
+        return f"({text})"
+
+    def _enclosed(self) -> list[Token]:
+        """What lies between the bracket here and its partner."""
+        start, expected = self.k, list[str]()
+        while self._peek():
+            text = self._take()
+            if text in OPENERS:
+                expected.append(OPENERS[text])
+            elif text in OPENERS.values() and (text != "\\rvert" or expected[-1] == text):
+                if text != expected.pop():
+                    raise Unreadable(f"a bracket is closed by `{text}`, which is not its partner")
+                if not expected:
+                    return self.tokens[start + 1 : self.k - 1]
+        raise Unreadable(f"a `{self.tokens[start].text}` is never closed")
+
+    def _bracket(self) -> str:
+        opener = self._peek()
+        inside = self._whole(self._enclosed())
+        if opener == "\\left." and self._peek() != "_":
+            raise Unreadable("a bar has no point of evaluation")
+        return self.meanings.between_bars(inside) if opener == "\\lvert" else f"({inside})"
+
+    def _function(self, name: str) -> str:
+        if self._peek() in ("^", "_"):
+            raise Unreadable(f"`{name}` has a script")
+        if self._peek() == "{" and self._peek(1) in OPENERS:
+            inner = self._inner(self._argument())
+            text = inner._function(name)
+            inner._finish()
+            return text
+        if self._peek() in OPENERS:
+            return f"{name}({', '.join(map(self._whole, _split(self._enclosed(), ',')))})"
+        argument = self._factor()
+        if self._starts_factor() or self._peek() == "/":
+            raise Unreadable(f"it is unclear how far `{name}` reaches; add brackets")
+        return f"{name}({argument})"
+
+    def _symbol(self, nucleus: Symbol) -> str:
+        meanings = self.meanings
+        nucleus = self._word(nucleus)
+        scripts, self.k = read_scripts(self.tokens, self.k)
+        below, above = scripts.get("_", []), scripts.get("^", [])
+        if (
+            nucleus.key == ("e", "", "", "", "")
+            and above
+            and not below
+            and (nucleus.upright or not meanings.knows(nucleus))
+        ):
+            return f"exp({self._whole(above)})"
+        if meanings.knows(whole := scripted(nucleus, below, above)):
+            symbol, above = whole, []
+        else:
+            stars = int(flattened(above[:1]) == "*")
+            symbol, above = scripted(nucleus, below, above[:stars]), above[stars:]
+        if flattened(above) == "prime" or (symbol.accent == "dot" and not meanings.knows(symbol)):
+            text, above = (
+                meanings.rate(replace(symbol, accent=symbol.accent.removeprefix("dot"))),
+                above * (flattened(above) != "prime"),
+            )
+        elif symbol.base == "rho" and self._peek() == "(" and not meanings.knows(symbol):
+            return meanings.radius(self._whole(self._enclosed()))
+        else:
+            text = meanings.value(symbol)
+        self._skip_arguments(symbol, text)
+        return self._raised(text, above) if above else text
+
+    def _word(self, first: Symbol) -> Symbol:
+        """Italic letters in a row are a product, unless they spell one name and no product of names."""
+        run = ""
+        while (
+            self.tokens[self.k - 1].text == first.base
+            and len(self._peek(len(run))) == 1
+            and self._peek(len(run)).isalpha()
+        ):
+            run += self._peek(len(run))
+        for size in range(min(len(run), 20), 0, -1):
+            scripts = read_scripts(self.tokens, self.k + size)[0]
+            word = Symbol(first.base + run[:size])
+            whole = scripted(word, scripts.get("_", []), [])
+            if word.base not in LETTERS and self.meanings.spells(whole):
+                if all(map(self.meanings.knows, [*map(Symbol, word.base[:-1]), replace(whole, base=word.base[-1])])):
+                    raise Unreadable(f"`{whole}` is both a name and a product; write \\mathrm{{{word.base}}} or \\cdot")
+                self.k += size
+                return word
+        return first
+
+    def _skip_arguments(self, symbol: Symbol, text: str) -> None:
+        """S(t) and R0(beta) are S and R0. A lone symbol in brackets after anything else could be either reading."""
+        if self._peek() != "(":
+            return
+        start = self.k
+        parts = _split(self._enclosed(), ",")
+        lone = [(found := read_symbol(part, 0, 1)) and found[1] == len(part) for part in parts]
+        if (
+            [written(part) for part in parts] == ["t"]
+            and not self.meanings.knows(Symbol("t"))
+            and not self.meanings.is_parameter(text)
+        ):
+            return
+        if self._peek() not in ("^", "_", "|") and (
+            all(lone) or all(token.text in "0123456789." for token in parts[0])
+        ):
+            if all(lone) and self.meanings.takes(text, [self._whole(part) for part in parts]):
+                return
+            raise Unreadable(
+                f"`{symbol}({written(self.tokens[start + 1 : self.k - 1])})` could be a function or a product"
+            )
+        self.k = start
+
+    def _matrix(self) -> str:
+        kind, start, depth = self._peek(), self.k + 1, 0
+        while self._peek():
+            depth += self._peek().startswith("\\begin{") - self._take().startswith("\\end{")
+            if not depth:
+                rows = [
+                    [cell for column in _split(row, "&") for cell in _split(column, ",") if cell]
+                    for row in _split(self.tokens[start : self.k - 1], "\\\\")
+                ]
+                text = self.meanings.matrix([[self._whole(cell) for cell in row] for row in rows if row])
+                return f"det({text})" if "vmatrix" in kind else text
+        raise Unreadable(f"`{kind}` is never ended")
+
+    def _differential(self, tokens: list[Token], k: int) -> tuple[str, int] | None:
+        """A sign of differentiation at `k`: its kind, and the index after it."""
+        if k < len(tokens) and tokens[k].text == "\\partial":
+            return "partial", k + 1
+        found = read_nucleus(tokens, k)
+        return (
+            ("upright" if found[0].upright else "d", found[1])
+            if found and found[0].key == ("d", "", "", "", "")
+            else None
+        )
+
+    def _derivative(self, above: list[Token], below: list[Token]) -> str | None:
+        top, bottom = self._differential(above, 0), self._differential(below, 0)
+        if not top or not bottom or bottom[1] == len(below):
+            return None
+        scripts, start = read_scripts(above, top[1])
+        in_time = written(below[bottom[1] :]) == "t" and not self.meanings.knows(Symbol("t"))
+        # Where d is a rate, dI/dN is a plain quotient unless I is a derived result.
+        if "_" in scripts or (
+            top[0] == "d" and not in_time and self.meanings.knows(Symbol("d")) and not self._is_result(above[start:])
+        ):
+            return None
+        if in_time:
+            return self._rate(above[start:], bool(scripts))
+        steps = [self._variable(part) for part in _split([Token("\\partial"), *below[bottom[1] :]], "\\partial")[1:]]
+        if sum(order for _, order in steps) != (
+            int(order) if (order := flattened(scripts.get("^", [Token("1")]))).isdigit() else 0
+        ):
+            raise Unreadable("the orders above and below a derivative differ")
+        text = self._whole(above[start:]) if above[start:] else self._operand()
+        for variable, order in steps:
+            text = f"diff({text}, {variable}{f', {order}' * (order > 1)})"
+        return text
+
+    def _is_result(self, tokens: list[Token]) -> bool:
+        found = read_symbol(tokens, 0)
+        return bool(found) and self.meanings.is_result(found[0])  # type: ignore[index]
+
+    def _variable(self, tokens: list[Token]) -> tuple[str, int]:
+        match = re.fullmatch(r"\(*(\w+)\)*(?:\^\((\d)\))?\)*", self._whole(tokens))
+        if not match:
+            raise Unreadable(f"`{written(tokens)}` is not one variable to differentiate by")
+        return match[1], int(match[2] or 1)
+
+    def _operand(self) -> str:
+        """What an operator such as d/dx acts on."""
+        text = self._factor()
+        if self._starts_factor() or self._peek() in ("/", *_TIMES):
+            raise Unreadable("it is unclear how far a derivative reaches; add brackets")
+        return text
+
+    def _rate(self, tokens: list[Token], higher: bool) -> str:
+        if higher:
+            raise Unreadable("the model has no higher derivatives in time")
+        found = read_symbol(tokens, 0, 1)
+        if found and written(tokens[found[1] :]) in ("", "(t)"):
+            return self.meanings.rate(found[0])
+        return self.meanings.rate_of(self._whole(tokens) if tokens else self._operand())
+
+    def _derivative_with_slash(self) -> str | None:
+        """dS/dt, or a partial derivative written on one line."""
+        top = self._differential(self.tokens, self.k)
+        first = top and read_symbol(self.tokens, read_scripts(self.tokens, top[1])[1])
+        if not first:
+            return None
+        slash = first[1] + 3 * (written(self.tokens[first[1] : first[1] + 3]) == "(t)")
+        bottom = self._differential(self.tokens, slash + 1) if self._peek(slash - self.k) == "/" else None
+        second = bottom and read_symbol(self.tokens, bottom[1])
+        if not second:
+            return None
+        start, self.k = self.k, second[1]
+        text = self._derivative(self.tokens[start:slash], self.tokens[slash + 1 : second[1]])
+        self.k = self.k if text else start
+        return text
+
+
+def _walk(tokens: list[Token], visit: Callable[[Token, int], None], brackets: bool) -> None:
+    depth = 0
+    for token in tokens:
+        text = token.text
+        depth -= text.startswith("\\end{") or (brackets and text in ("}", ")", "]", "\\}"))
+        visit(token, depth)
+        depth += text.startswith("\\begin{") or (brackets and text in ("{", "(", "[", "\\{"))
+
+
+def _split(tokens: list[Token], separator: str) -> list[list[Token]]:
+    parts: list[list[Token]] = [[]]
+    _walk(
+        tokens,
+        lambda token, depth: parts.append([]) if token.text == separator and not depth else parts[-1].append(token),
+        True,
+    )
+    return parts
+
+
+def _without_layout(tokens: list[Token]) -> list[Token]:
+    """Outside matrices, alignment means nothing. A bracket that was ended at one line and reopened at the next is one."""
+    kept: list[Token] = []
+
+    def visit(token: Token, depth: int) -> None:
+        if token.text == "\\left." and kept and kept[-1].text == "\\right.":
+            kept.pop()
+        elif token.text not in _LAYOUT[2 * (depth > 0) :]:
+            kept.append(token)
+
+    _walk(tokens, visit, False)
+    return kept

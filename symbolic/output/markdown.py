@@ -1,0 +1,55 @@
+"""Documents as Markdown, with mathematics between dollar signs."""
+
+import re
+from collections.abc import Iterable
+
+from epiproof.symbolic.output.display import aligned, lines
+from epiproof.symbolic.output.document import Block, Bullets, Formula, Heading, Paragraph, Table, Verbatim, spans
+from epiproof.symbolic.output.latex import inline
+from epiproof.symbolic.output.notation import Notation
+
+
+def markdown(blocks: Iterable[Block], notation: Notation) -> str:
+    def prose(text: str) -> str:
+        return "".join(
+            _escaped(words)
+            if kind == "text"
+            else f"`{words}`"
+            if kind == "code"
+            else f"${_portable(inline(words, notation))}$"
+            for kind, words in spans(text)
+        )
+
+    def row(cells: Iterable[str]) -> str:
+        return "| " + " | ".join(re.sub(r"(?<!\\)\|", r"\\|", prose(cell)) for cell in cells) + " |"
+
+    parts = []
+    for block in blocks:
+        match block:
+            case Heading(level, text):
+                parts.append(f"{'#' * level} {prose(text)}")
+            case Paragraph(text, lead):
+                parts.append((f"**{_escaped(lead)}** " * bool(lead) + prose(text)).rstrip())
+            case Formula(text, tag):
+                rows = [
+                    re.sub(r"^\\resizebox\{.*?\}\{!\}\{\$(.*)\$\}$", r"\1", line) for line in lines(text, notation, 420)
+                ]
+                parts.append(f"$$\n{_portable(aligned(rows))}" + rf" \tag{{{tag}}}" * bool(tag) + "\n$$")
+            case Verbatim(text):
+                parts.append("\n".join(f"    {line}" for line in text.splitlines()))
+            case Bullets(items):
+                parts.append("\n".join(f"- {prose(item)}" for item in items))
+            case Table(header, body):
+                parts.append("\n".join([row(header), "|" + "---|" * len(header), *map(row, body)]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _escaped(text: str) -> str:
+    text = re.sub(r"([\\`*_\[\]$|~#])", r"\\\1", text)
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _portable(tex: str) -> str:
+    """Without the characters that Markdown takes for its own, and the commands that GitHub forbids."""
+    tex = tex.replace("^*", r"^{\ast}").replace("<", r"\lt").replace(">", r"\gt").replace(r"\right|", r"\right\vert")
+    return tex.replace(r"\operatorname", r"\mathrm")
