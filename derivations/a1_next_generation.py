@@ -40,6 +40,9 @@ def next_generation_matrix(book: Book) -> None:
     """(A2) to (A6), (A11) and (6) to (10)."""
     F, V = book.expr("F", keep=[S_u, S_n]), book.expr("V", keep=[T_I])
 
+    restate(book, "F", (beta / N, (F * N / beta).applyfunc(book.tidied)), equation="A2")
+    restate(book, "V", V, equation="A3")
+
     # F has rank one: who is infected, times how infectious each compartment is.
     column, row = (F[:, 0] * N / beta).applyfunc(book.tidied), (F[0, :] / F[0, 0]).applyfunc(book.tidied)
     F_column = book.add("F_column", column, "the susceptible people, weighted by their exposure")

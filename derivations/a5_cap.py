@@ -9,6 +9,7 @@ from epiproof.symbolic.model.book import Book
 
 def cap(book: Book) -> None:
     """Δ keeps the form (7), at another equilibrium and with another testing rate."""
+    book.absorb("Variant tau")
     capped = {symbol: sp.Symbol(f"{symbol}_tau") for symbol in (S_u, S_n, T_I, C, C1, C2)}
     book.add("sigma_tau", book.model.system("tau").definitions["sigma"], "the capped scale of testing")
     Delta_tau = book.add("Delta_tau", f"1 - gamma/beta*({book.definitions['R0_tau']})", "`Delta` under the cap")

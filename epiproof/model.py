@@ -63,7 +63,7 @@ class Model:
         appendix = self._model.file.texts.get("appendix")
         if appendix and appendix.text != derivations.NAME:
             raise appendix.error(f"the only appendix is `{derivations.NAME}`; remove this line")
-        return derive(self._model, appendix and rederive, self._seconds, lambda step: self.progress(step))
+        return derive(self._model, rederive if appendix else None, self._seconds, lambda step: self.progress(step))
 
     @cached_property
     def _notation(self) -> "Notation":
@@ -240,7 +240,7 @@ class Model:
         if expression in self._libraries or (self._is_the_paper and self._library().find(expression)):
             return []
         tree = self._read(expression)
-        if not isinstance(value := self._book.scope.value(tree), list):
+        if not isinstance(value := self._book.scope.value(tree), list) or len(value) == len(value[0]) == 1:
             return []
         if tree.kind == "name":
             return [[f"{tree.text}[{i + 1}, {j + 1}]" for j in range(len(row))] for i, row in enumerate(value)]
@@ -255,7 +255,7 @@ class Model:
             return {} if values is None else {as_text(name): value for name, value in values.items()}
         from epiproof.numeric.tables.table import Columns
 
-        columns, found = Columns(self._library(expression).inputs_of(expression)), {}
+        columns, found = Columns(self._library(expression).inputs_of(expression)), dict[str, Any]()
         for header in getattr(values, "variables", values):
             matches = columns.match(str(header))
             if near := ([] if len(matches) == 1 else matches or columns.near(str(header))) or [
@@ -278,7 +278,7 @@ class Model:
         drop: Texts = (),
         **parameters: Any,
     ) -> "Trajectory":
-        """Integrate the ODEs. A value for a compartment is where it starts, and one for a variant's own parameter selects it."""
+        """Integrate the ODEs. A compartment's value is where it starts; a variant's own parameter selects that variant."""
         from epiproof.numeric.simulate import simulate
 
         return simulate(self._library(), {**(values or {}), **parameters}, days, points, variant, _texts(drop))

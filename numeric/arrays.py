@@ -69,7 +69,7 @@ def evaluate_arrays(plan: Plan, outside: str = "raise", engine: str = "auto") ->
 
 def _as_array(name: str, value: Any) -> NDArray[Any]:
     try:
-        array = value.astype(float).filled(np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
+        array = np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else np.asarray(value)
         if array.dtype.kind in "OU":
             return np.array([float(exact.as_fraction(name, item)) for item in array.ravel().tolist()]).reshape(
                 array.shape

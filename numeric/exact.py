@@ -1,4 +1,4 @@
-"""One point in exact arithmetic. Only roots, exponentials and logarithms are rounded, by mpmath, as finely as needed."""
+"""One point in exact arithmetic. Only roots, exponentials and logarithms are rounded, by mpmath."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress

@@ -90,10 +90,10 @@ def simulate(
             times, rows, emptied = _integrate(slope, start, np.linspace(0, days, points))
     stopped = ""
     if emptied is not None:
-        names = " and ".join(f"`{states[k]}`" for k in emptied)
+        names = ", ".join(f"`{states[k]}`" for k in emptied)
         cause = f"{names} ran out, and the ODEs would go on taking people out" if names else "the ODEs became singular"
         cures = [
-            f"set {' and '.join(f'`{a}`' for a in own)} to use the variant {name}"
+            f"the variant {name} may avoid that, as in {' '.join(f'--set {a}=1' for a in own)}"
             for name, own in extras.items()
             if own and name != variant
         ]

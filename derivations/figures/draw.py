@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from itertools import chain
 
 from epiproof.derivations.figures import CAPTIONS, contours, reversals
 from epiproof.derivations.figures.common import Drawn
@@ -26,7 +27,7 @@ def figures(book: Book) -> Iterator[tuple[str, Drawn]]:
         reversals.more_testing,
         reversals.turning_delay,
     )
-    return zip(CAPTIONS, (draw() for draw in (lambda: _flowchart(book), *others)), strict=True)
+    return zip(CAPTIONS, chain([_flowchart(book)], (draw() for draw in others)), strict=True)
 
 
 def data_text(drawn: Drawn) -> str:

@@ -52,7 +52,7 @@ def _idle_variants(model: Model, expressions: list[str], values: dict[str, str])
     used = {name for text, library in libraries.items() for name in library.inputs_of(text, needed_only=True)}
     variants = {name: variant for library in libraries.values() for name, variant in library.model["optional"].items()}
     return [
-        f"Note: `{name}` belongs to the variant {variants[name]}, so it changes results such as R0_{variants[name]} and not these."
+        f"Note: `{name}` changes only its variant's results, such as R0_{variants[name]}, and not these."
         for name in values
         if name in variants and name not in used
     ]

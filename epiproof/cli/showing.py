@@ -1,12 +1,13 @@
 """Documents and summaries on the terminal."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
 from epiproof.cli.terminal import write
 from epiproof.symbolic.claims.outcome import BOUNDARY, CORRECT, FALSE, MISPRINT, NEW, OPEN, Outcome, Report
 from epiproof.symbolic.output.document import Block, Formula, Heading, Paragraph, Verbatim
-from epiproof.symbolic.output.report import finding
+from epiproof.symbolic.output.report import finding, point_text
 from epiproof.symbolic.text.names import shortened
 
 _STYLES = {FALSE: "bold red", MISPRINT: "bold yellow", BOUNDARY: "bold yellow", OPEN: "bold magenta"}
@@ -31,7 +32,12 @@ def show_blocks(blocks: Iterable[Block]) -> None:
                 write(plain(f"{lead} {text}".strip()), "" if lead else "dim", 2, 2)
             case Formula(text, tag):
                 text = text if len(text) <= _MAX_FORMULA else f"{text[:_MAX_FORMULA]} … (--json has it whole)"
-                write(text.replace(" == ", " = ") + f"    ({tag})" * bool(tag), "cyan", 4, 4)
+                write(
+                    re.sub(r"^d(\w+)_dt\b", r"d\1/dt", text).replace(" == ", " = ") + f"    ({tag})" * bool(tag),
+                    "cyan",
+                    4,
+                    4,
+                )
             case Verbatim(text):
                 write(text, "", 4)
 
@@ -50,6 +56,8 @@ def show_summary(report: Report, everything: bool) -> None:
         write(title + ids, style, hanging=2)
         for outcome in listed:
             write(shortened(_line(outcome), _WIDTH), indent=2, one_line=True)
+            if outcome.counterexample and len(report) <= _FEW:
+                write(shortened(f"at {plain(point_text(outcome.counterexample))}", 3 * _WIDTH), "dim", 4, 2)
     for kind, count in Counter(entry.kind for entry in report.skipped).items():
         write(f"Not decided, {kind} ({count})", "bold")
         for entry in (entry for entry in report.skipped if entry.kind == kind):

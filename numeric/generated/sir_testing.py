@@ -23,7 +23,7 @@ def _difference(a: Real, b: Real) -> Real:
 
 def _at_most(a: Real, b: Real) -> Any:
     """Allows for rounding, so that 0.1 + 0.2 is at most 0.3."""
-    return a <= b + 1e-15 * abs(b)
+    return a <= b + 1e-15 * np.abs(b)
 
 
 def S_u_star(omega: Real, rho: Real, N: Real) -> Real:
@@ -856,9 +856,9 @@ MODEL: dict[str, Any] = {
         "R_c >= 0": (("R_c", ">=", "0"), ("R_c",), ""),
         "negatives >= 0": (("negatives", ">=", "0"), ("negatives",), ""),
         "positives >= 0": (("positives", ">=", "0"), ("positives",), ""),
-        "p_S == 0": (("p_S", "==", "0"), ("p_S",), "it is as [fix] has it"),
-        "S_p == 0": (("S_p", "==", "0"), ("S_p",), "it is as [fix] has it"),
-        "S_c == 0": (("S_c", "==", "0"), ("S_c",), "it is as [fix] has it"),
+        "p_S == 0": (("p_S", "==", "0"), ("p_S",), "the value in [fix] applies"),
+        "S_p == 0": (("S_p", "==", "0"), ("S_p",), "the value in [fix] applies"),
+        "S_c == 0": (("S_c", "==", "0"), ("S_c",), "the value in [fix] applies"),
     },
     "states": ("S_u", "S_n", "I_u", "I_n", "I_p", "I_c", "R_u", "R_n", "R_p", "R_c", "negatives", "positives"),
     "infected": ("I_u", "I_n", "I_p", "I_c"),

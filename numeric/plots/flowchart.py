@@ -9,6 +9,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from epiproof.numeric.plots.style import styled
 
 _STEP = np.array([2.3, -1.35])
+_MARGIN = np.array([1.0, 0.45])
 _HALF = np.array([0.36, 0.25])
 
 
@@ -16,15 +17,15 @@ _HALF = np.array([0.36, 0.25])
 def flowchart(boxes: Mapping[str, tuple[int, int, str, str]], flows: Iterable[tuple[str, str, str]]) -> Figure:
     """Each box has a column, a row, a label and a colour. Each flow has an origin, a target and a label."""
     centres = {name: _STEP * box[:2] for name, box in boxes.items()}
-    low, high = np.min([*centres.values()], axis=0) - (1.25, 0.45), np.max([*centres.values()], axis=0) + (1.0, 0.45)
+    low, high = np.min([*centres.values()], axis=0) - _MARGIN, np.max([*centres.values()], axis=0) + _MARGIN
     figure = Figure(figsize=tuple(0.9 * (high - low)))
     plot = figure.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     plot.set_axis_off()
     for name, (_, _, text, colour) in boxes.items():
-        plot.add_patch(
-            FancyBboxPatch(centres[name] - _HALF + 0.06, *(2 * _HALF - 0.12), "round,pad=0.06", fc=colour, ec="#333333")
-        )
-        plot.text(*centres[name], text, ha="center", va="center", fontsize=16)
+        (x, y), (width, height) = centres[name], 2 * _HALF - 0.12
+        corner = x - width / 2, y - height / 2
+        plot.add_patch(FancyBboxPatch(corner, width, height, boxstyle="round,pad=0.06", fc=colour, ec="#333333"))
+        plot.text(x, y, text, ha="center", va="center", fontsize=16)
     arrows = {(origin, target): text for origin, target, text in flows}
     for (origin, target), text in arrows.items():
         direction = np.sign(centres[target] - centres[origin])
@@ -37,5 +38,6 @@ def flowchart(boxes: Mapping[str, tuple[int, int, str, str]], flows: Iterable[tu
             ("right", "center", "left")[int(side[0]) + 1],
             ("top", "center", "bottom")[int(side[1]) + 1],
         )
-        plot.text(*((start + end) / 2 + 0.07 * side), text, ha=horizontal, va=vertical, fontsize=12)
+        x, y = (start + end) / 2 + 0.07 * side
+        plot.text(x, y, text, ha=horizontal, va=vertical, fontsize=12)
     return figure

@@ -1,10 +1,12 @@
 """What all figures share: their look, their labels, and how they are saved."""
 
 import io
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -20,7 +22,7 @@ FORMATS = ("png", "pdf", "svg")
 
 @contextmanager
 def styled() -> Iterator[None]:
-    settings = {
+    settings: Any = {
         "font.size": 9,
         "mathtext.fontset": "cm",
         "axes.linewidth": 0.6,
@@ -53,6 +55,8 @@ def rendered(figure: Figure, suffix: str, dpi: int = 200, stamp: str = "") -> by
         "png": {"Comment": stamp or None},
     }
     data = io.BytesIO()
+    # It remarks on the dates inside Matplotlib's own fonts.
+    logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
     with styled():
         figure.savefig(data, format=suffix, dpi=dpi, metadata=metadata[suffix])
     return data.getvalue()

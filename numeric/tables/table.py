@@ -100,9 +100,7 @@ class Table:
                 )
             return
         if found[0] in self.places:
-            raise InputError(
-                f"{where}: the columns `{self.header[self.places[found[0]]]}` and `{header}` both give `{found[0]}`; keep one."
-            )
+            raise InputError(f"{where}: `{header}` is a second column for `{found[0]}`; keep one.")
         if plain_name(header) != found[0]:
             say(f"The column `{header}` is read as `{found[0]}`.")
         self.places[found[0]] = place

@@ -64,7 +64,7 @@ class Tidier:
     def term(self, value: Rational, by: Sequence[str] = ()) -> Term:
         """With `by`, sums are arranged in powers of those variables."""
         value = self.reduced(value)
-        constant, above, below = fraction(value.coefficient), [], []
+        constant, above, below = fraction(value.coefficient), list[Term](), list[Term]()
         exponentials, mixed = [], None
         for factor in sorted(value.factors, key=lambda factor: (len(factor), list(factor.degrees))):
             exponent, meaning = (

@@ -10,6 +10,7 @@ from epiproof.symbolic.model.assumptions import links
 from epiproof.symbolic.model.book import Book
 from epiproof.symbolic.proof.decide import PROVED, EmptyRegionError
 from epiproof.symbolic.proof.guesses import Coordinates
+from epiproof.symbolic.proof.region import variables
 from epiproof.symbolic.text.syntax import Node, parse
 
 _MAX_FACES = 6
@@ -36,7 +37,11 @@ def equality_faces(book: Book, question: Question, point: Coordinates) -> tuple[
     equal = _as_equation(parts[0])
     bounds = [link for text in (*question.setting.region, *question.given) for link in links(parse(text))]
     candidates = [_as_equation(link) for link in bounds if link.kind == "chain" and link.operators[0] in ("<=", ">=")]
-    candidates = list(dict.fromkeys([*_zeros_of_factors(book, equal), *candidates]))
+    # Needless conditions are dropped from the front, so the plainest stand last.
+    zeros = [f"{name} == 0" for name in point if name in variables(question.setting.scope.formula(equal))]
+    candidates = [
+        text for text in dict.fromkeys([*_zeros_of_factors(book, equal), *candidates]) if text not in zeros
+    ] + zeros[::-1]
     faces: list[str] = []
     while len(faces) < _MAX_FACES:
         face = [text for text in candidates if _holds(question, text, point)]

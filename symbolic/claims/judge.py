@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from epiproof.symbolic.algebra.infix import show_atom
+from epiproof.symbolic.algebra.infix import show_atom, show_tree
 from epiproof.symbolic.claims import outcome as kinds
 from epiproof.symbolic.claims.boundary import equality_faces, weakened
 from epiproof.symbolic.claims.outcome import Outcome, Report
@@ -84,12 +84,13 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM, explain:
         tuple(" ".join(s.text.split()) for s in group) for group in ([claim.says], claim.given, claim.drop)
     )
     outcome = Outcome(claim.id, says[0], UNDECIDED, "not derived", given, dropped, claim.expect, kinds.OPEN)
-    outcome.where, outcome.label, outcome.notes = claim.where, claim.label, [claim.note] * bool(claim.note)
+    outcome.where, outcome.label, outcome.gloss = claim.where, claim.label, claim.note
     if not _is_readable(book, claim):
         outcome.notes.append(f"It uses a result that was not derived: {book.unfinished}.")
         return outcome
     stated = Question(replace(book.setting(), region=without(book, claim.drop)), says[0], given)
-    mentioned = variables((problem := Problem.read(book.scope, says[0], given)).claim, *problem.hypotheses)
+    problem = Problem.read(book.scope, says[0], given)
+    mentioned = variables(problem.claim, *problem.hypotheses)
     stated = stated.within(
         [need.text for need in book.fixings([*says, *given]) if mentioned & {*parse(need.text).names()}]
     )
@@ -127,9 +128,7 @@ def _beyond_requirements(
     if wider.verdict == decision.verdict:
         outcome.notes.append(f"R0 has this formula only where {listed}.")
         return wider
-    reason = (
-        f"It is {decision.verdict} where {listed}, which R0 needs and the model does not assume; add that to `assume`."
-    )
+    reason = f"It is {decision.verdict} where {listed}, which R0 needs; add that to `assume`."
     return Decision(UNDECIDED, "missing assumption", reason=reason)
 
 
@@ -143,9 +142,7 @@ def _why_empty(question: Question, needs: list[str]) -> str:
         rest = replace(question.setting, region=tuple(text for text in question.setting.region if text != bound))
         with suppress(InputError, LimitError), time_limit(1):
             if bound not in needs and replace(question, setting=rest).proves("0 == 0"):
-                return (
-                    f"no point meets both these conditions and the model's `{bound}`; to set that bound aside, drop it"
-                )
+                return f"no point meets both these conditions and the model's `{bound}`; set it aside with --drop, or `drop` in a claim"
     return "no point of the model's region meets these conditions" + "".join(f" and `{text}`" for text in needs)
 
 
@@ -159,7 +156,7 @@ def _squeezed_bounds(question: Question) -> list[str]:
                 a.value == own.value and a.signs != NIL == a.signs & own.signs for a in atoms
             ):
                 remarks.append(
-                    f"The model's `{bound}` still applies, so only equality was covered; drop it to go further."
+                    f"The model's `{bound}` still applies, so only equality was covered; --drop sets it aside."
                 )
     return remarks
 
@@ -198,9 +195,14 @@ def _explain(book: Book, question: Question, decision: Decision, outcome: Outcom
     elif (weak := weakened(question.statement)) and point.holds(scope.formula(weak)):
         weaker = question.instead(weak)
         if weaker.verdict == PROVED:
-            outcome.category, outcome.corrected = kinds.BOUNDARY, weak
-            outcome.difference = "holds only with equality allowed"
+            outcome.corrected, outcome.difference = weak, "holds only with equality allowed"
             outcome.equality = equality_faces(book, question, decision.point)
+            if outcome.equality:
+                outcome.category = kinds.BOUNDARY
+            elif question.proves(level := show_tree(replace(link, operators=("==",)))):
+                outcome.corrected, outcome.difference = level, "has equal sides everywhere"
+            else:
+                outcome.notes.append("The two sides are equal at the counterexample.")
         elif weaker.point and not weaker.undefined_at_point:
             # A point at which the sign is plainly wrong says more than one at which it is zero.
             clearer = replace(question, setting=replace(question.setting, defaults=weaker.point)).decide(

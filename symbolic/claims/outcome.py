@@ -21,7 +21,8 @@ class Outcome:
 
     `counterexample` refutes a claim, and `example` proves one that begins with `exists`. `sides` has the values of a
     comparison's sides there. `corrected` is a statement that was proved in place of a refuted one, `difference` says
-    how the two differ, and `equality` lists the faces of the region on which a strict inequality fails.
+    how the two differ, and `equality` lists the faces of the region on which a strict inequality fails. `gloss` is
+    the claim's own `note`.
     """
 
     id: str
@@ -40,6 +41,7 @@ class Outcome:
     equality: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    gloss: str = ""
     where: str = ""
     label: str = ""
     file: str = ""
@@ -55,7 +57,7 @@ class Outcome:
             name: getattr(self, name) for name in ("id", "statement", "verdict", "method", "expected", "category")
         }
         points = {"counterexample": self.counterexample, "example": self.example}
-        names = "given dropped sides corrected difference equality notes where label file line printed"
+        names = "given dropped sides corrected difference equality notes gloss where label file line printed"
         return {
             **always,
             **{

@@ -101,6 +101,8 @@ class _Repairer:
             _SHORT_FACTOR, length(printed) - 1
         ):
             return
+        if any(node.op in ("exp", "root") for node in terms.subterms([factor])):
+            return
         whole = f"({show_tree(self.printed)})" if self.printed.kind in ("sum", "negate") else show_tree(self.printed)
         text, inverse = show(factor), show(tidier.term(ratio**-1))
         if text == "-1":
@@ -138,6 +140,8 @@ class _Repairer:
                 found.append((1 if value in known else _bulk(value), size, value, part, refill))
         for bulk, size, value, part, refill in sorted(found, key=lambda option: 3 * option[0] + option[1])[:3]:
             if bulk <= 2 * size + 4 and part is not self.printed:
+                if value not in known and length(tidier.term(value)) > size + 3:
+                    continue
                 text = known.get(value) or show(tidier.term(value))
                 yield show_tree(refill(parse(text))), f"has `{shortened(show_tree(part), 60)}` where `{text}` belongs"
 
@@ -148,7 +152,7 @@ class _Repairer:
 
 
 def _bulk(value: Rational) -> int:
-    return sum(len(factor) * len(factor.degrees) for factor in value.factors) + (abs(value.coefficient) != 1)
+    return sum(len(factor) * len(factor.degrees) for factor in value.factors) + int(abs(value.coefficient) != 1)
 
 
 def _solved(tidier: Tidier, gap: Rational) -> Rational | None:

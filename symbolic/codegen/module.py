@@ -37,7 +37,7 @@ _HELPERS = {
     "_at_most": '''\
 def _at_most(a: Real, b: Real) -> Any:
     """Allows for rounding, so that 0.1 + 0.2 is at most 0.3."""
-    return a <= b + 1e-15 * abs(b)
+    return a <= b + 1e-15 * np.abs(b)
 ''',
     "_pick": '''\
 def _pick(test: Real, above: Real, below: Real) -> Real:

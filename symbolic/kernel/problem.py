@@ -53,7 +53,7 @@ class Problem:
         return domain(terms) if true or any(node.op in ("quot", "weight") for node in subterms(terms)) else []
 
 
-def equality_goals(old: Term, new: Term) -> list[Atom[Term]]:
+def equality_goals(old: Term, new: Term) -> list[Formula[Term]]:
     """What lets `new` stand for `old`: it is defined on the whole region, and equal where `old` is."""
     return [*domain([new]), Atom(old - new, NIL)]
 

@@ -54,6 +54,8 @@ class Ring:
 
     def product(self, a: Poly, b: Poly) -> Poly:
         tick()
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
         if len(a) * len(b) > _MAX_PRODUCT or a.total_degree() + b.total_degree() > _MAX_DEGREE:
             raise LimitError("the polynomials grew too large")
         result = a * b
@@ -141,7 +143,7 @@ class Factor:
     @cached_property
     def has_one_sign(self) -> bool:
         """Whether every coefficient is positive."""
-        return bool(min(self.poly.coeffs()) > 0)
+        return bool(min(map(fmpq.numer, self.poly.coeffs())) > 0)
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:

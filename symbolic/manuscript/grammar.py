@@ -1,10 +1,10 @@
 """The grammar of printed mathematics. It turns tokens into epiproof's own syntax, and refuses what is uncertain."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from epiproof.symbolic.limits import MAX_NESTING
+from epiproof.symbolic.manuscript.cursor import TIMES, split
+from epiproof.symbolic.manuscript.derivatives import Derivatives
 from epiproof.symbolic.manuscript.layout import CONNECTIVES, MATRIX, OPENERS, RELATIONS
 from epiproof.symbolic.manuscript.meanings import Meanings
 from epiproof.symbolic.manuscript.symbols import (
@@ -17,14 +17,12 @@ from epiproof.symbolic.manuscript.symbols import (
     scripted,
     starts_symbol,
 )
-from epiproof.symbolic.manuscript.tokens import Token, group_end, written
+from epiproof.symbolic.manuscript.tokens import Token, written
 from epiproof.symbolic.output.notation import LETTERS
 
 _FRACTIONS = ("\\frac", "\\dfrac", "\\tfrac", "\\cfrac", "\\nicefrac", "\\sfrac")
 _FUNCTIONS = {"exp": "exp", "log": "log", "ln": "log", "max": "max", "min": "min", "det": "det", "radius": "radius"}
 _FUNCTIONS |= dict.fromkeys(("tr", "Tr", "trace"), "trace")
-_TIMES = ("\\times", "\\cdot", "*", "\\ast")
-_LAYOUT = ("&", "\\\\", "\\quad", "\\qquad")
 
 
 @dataclass(frozen=True)
@@ -35,13 +33,14 @@ class Chain:
     relations: list[str]
 
 
-class Reader:
+class Reader(Derivatives):
     """With `greedy`, a/bc is a/(bc); otherwise it is (a/b)c. `slashes` records that the choice mattered."""
 
     def __init__(
         self, tokens: list[Token], meanings: Meanings, greedy: bool = False, parent: "Reader | None" = None
     ) -> None:
-        self.tokens, self.meanings, self.greedy, self.k = _without_layout(tokens), meanings, greedy, 0
+        super().__init__(tokens)
+        self.meanings, self.greedy = meanings, greedy
         self.slashes: list[str] = parent.slashes if parent else []
         self.depth: int = parent.depth + 1 if parent else 0
         self._bars = 0
@@ -64,19 +63,6 @@ class Reader:
             chain.sides.append(self._sum())
         return chain
 
-    def _peek(self, ahead: int = 0) -> str:
-        return self.tokens[self.k + ahead].text if self.k + ahead < len(self.tokens) else ""
-
-    def _take(self) -> str:
-        self.k += 1
-        return self._peek(-1)
-
-    def _finish(self) -> None:
-        if self._peek() in (")", "]", "}", "\\}", "\\rvert"):
-            raise Unreadable(f"`{self._peek()}` closes nothing")
-        if self._peek():
-            raise Unreadable(f"`{self._peek()}` cannot be read here")
-
     def _inner(self, tokens: list[Token]) -> "Reader":
         if self.depth > MAX_NESTING // 2:
             raise Unreadable(f"it is nested more than {MAX_NESTING // 2} deep")
@@ -87,15 +73,6 @@ class Reader:
         value = inner._sum()
         inner._finish()
         return value
-
-    def _argument(self) -> list[Token]:
-        start, self.k = self.k, group_end(self.tokens, self.k)
-        tokens = self.tokens[start : self.k]
-        if tokens and tokens[0].text == "{":
-            if sum(t.text == "{" for t in tokens) != sum(t.text == "}" for t in tokens):
-                raise Unreadable("a `{` is never closed")
-            return tokens[1:-1]
-        return tokens
 
     def _sum(self) -> str:
         text = "-" if self._peek() in ("+", "-") and self._take() == "-" else ""
@@ -115,9 +92,9 @@ class Reader:
                 while self.greedy and self._starts_factor():
                     divisor += f"*{self._factor()}"
                 text += f"/({divisor})"
-            elif self._peek() in _TIMES:
+            elif self._peek() in TIMES:
                 # A product that runs over a line may repeat its sign.
-                self.k += 1 + (self._peek(1) in _TIMES)
+                self.k += 1 + (self._peek(1) in TIMES)
                 text += f"*{self._factor()}"
             elif self._starts_factor():
                 text += f"*{self._factor()}"
@@ -163,8 +140,8 @@ class Reader:
         return self.meanings.power(base, self._whole(exponent))
 
     def _evaluated(self, text: str, where: list[Token]) -> str:
-        for part in _split(where, ","):
-            sides = _split(part, "=")
+        for part in split(where, ","):
+            sides = split(part, "=")
             if len(sides) != 2:
                 raise Unreadable(f"`{written(part)}` is not a point such as x = 1")
             text = f"at({text}, {self._whole(sides[0])}, {self._whole(sides[1])})"
@@ -209,37 +186,21 @@ class Reader:
                 else self._symbol(symbol)
             )
         if text == "{":
-            inside = self._argument()
-            halves = _split(inside, "\\over")
+            group = self._argument()
+            halves = split(group, "\\over")
             return (
-                f"(({self._whole(halves[0])})/({self._whole(halves[1])}))"
-                if len(halves) == 2
-                else self._grouped(inside)
+                f"(({self._whole(halves[0])})/({self._whole(halves[1])}))" if len(halves) == 2 else self._grouped(group)
             )
         raise Unreadable(f"`{text}` cannot be read here" if text else "it ends too early")
 
     def _grouped(self, inside: list[Token]) -> str:
         """Braces do not show on the page, so a{b+c} would be printed as ab+c."""
         text = self._whole(inside)
-        if len(_split(inside[1:], "+")) + len(_split(inside[1:], "-")) > 2 and len(inside) + 2 < len(self.tokens):
+        if len(split(inside[1:], "+")) + len(split(inside[1:], "-")) > 2 and len(inside) + 2 < len(self.tokens):
             before, after = self._peek(-len(inside) - 3) if self.k > len(inside) + 2 else "=", self._peek() or "="
             if not all(side in RELATIONS or side == "+" for side in (before, after)):
                 raise Unreadable(f"the braces round `{written(inside)}` are not printed; use brackets")
         return f"({text})"
-
-    def _enclosed(self) -> list[Token]:
-        """What lies between the bracket here and its partner."""
-        start, expected = self.k, list[str]()
-        while self._peek():
-            text = self._take()
-            if text in OPENERS:
-                expected.append(OPENERS[text])
-            elif text in OPENERS.values() and (text != "\\rvert" or expected[-1] == text):
-                if text != expected.pop():
-                    raise Unreadable(f"a bracket is closed by `{text}`, which is not its partner")
-                if not expected:
-                    return self.tokens[start + 1 : self.k - 1]
-        raise Unreadable(f"a `{self.tokens[start].text}` is never closed")
 
     def _bracket(self) -> str:
         opener = self._peek()
@@ -257,7 +218,7 @@ class Reader:
             inner._finish()
             return text
         if self._peek() in OPENERS:
-            return f"{name}({', '.join(map(self._whole, _split(self._enclosed(), ',')))})"
+            return f"{name}({', '.join(map(self._whole, split(self._enclosed(), ',')))})"
         argument = self._factor()
         if self._starts_factor() or self._peek() == "/":
             raise Unreadable(f"it is unclear how far `{name}` reaches; add brackets")
@@ -317,7 +278,7 @@ class Reader:
         if self._peek() != "(":
             return
         start = self.k
-        parts = _split(self._enclosed(), ",")
+        parts = split(self._enclosed(), ",")
         lone = [(found := read_symbol(part, 0, 1)) and found[1] == len(part) for part in parts]
         if (
             [written(part) for part in parts] == ["t"]
@@ -341,117 +302,9 @@ class Reader:
             depth += self._peek().startswith("\\begin{") - self._take().startswith("\\end{")
             if not depth:
                 rows = [
-                    [cell for column in _split(row, "&") for cell in _split(column, ",") if cell]
-                    for row in _split(self.tokens[start : self.k - 1], "\\\\")
+                    [cell for column in split(row, "&") for cell in split(column, ",") if cell]
+                    for row in split(self.tokens[start : self.k - 1], "\\\\")
                 ]
                 text = self.meanings.matrix([[self._whole(cell) for cell in row] for row in rows if row])
                 return f"det({text})" if "vmatrix" in kind else text
         raise Unreadable(f"`{kind}` is never ended")
-
-    def _differential(self, tokens: list[Token], k: int) -> tuple[str, int] | None:
-        """A sign of differentiation at `k`: its kind, and the index after it."""
-        if k < len(tokens) and tokens[k].text == "\\partial":
-            return "partial", k + 1
-        found = read_nucleus(tokens, k)
-        return (
-            ("upright" if found[0].upright else "d", found[1])
-            if found and found[0].key == ("d", "", "", "", "")
-            else None
-        )
-
-    def _derivative(self, above: list[Token], below: list[Token]) -> str | None:
-        top, bottom = self._differential(above, 0), self._differential(below, 0)
-        if not top or not bottom or bottom[1] == len(below):
-            return None
-        scripts, start = read_scripts(above, top[1])
-        in_time = written(below[bottom[1] :]) == "t" and not self.meanings.knows(Symbol("t"))
-        # Where d is a rate, dI/dN is a plain quotient unless I is a derived result.
-        if "_" in scripts or (
-            top[0] == "d" and not in_time and self.meanings.knows(Symbol("d")) and not self._is_result(above[start:])
-        ):
-            return None
-        if in_time:
-            return self._rate(above[start:], bool(scripts))
-        steps = [self._variable(part) for part in _split([Token("\\partial"), *below[bottom[1] :]], "\\partial")[1:]]
-        if sum(order for _, order in steps) != (
-            int(order) if (order := flattened(scripts.get("^", [Token("1")]))).isdigit() else 0
-        ):
-            raise Unreadable("the orders above and below a derivative differ")
-        text = self._whole(above[start:]) if above[start:] else self._operand()
-        for variable, order in steps:
-            text = f"diff({text}, {variable}{f', {order}' * (order > 1)})"
-        return text
-
-    def _is_result(self, tokens: list[Token]) -> bool:
-        found = read_symbol(tokens, 0)
-        return bool(found) and self.meanings.is_result(found[0])  # type: ignore[index]
-
-    def _variable(self, tokens: list[Token]) -> tuple[str, int]:
-        match = re.fullmatch(r"\(*(\w+)\)*(?:\^\((\d)\))?\)*", self._whole(tokens))
-        if not match:
-            raise Unreadable(f"`{written(tokens)}` is not one variable to differentiate by")
-        return match[1], int(match[2] or 1)
-
-    def _operand(self) -> str:
-        """What an operator such as d/dx acts on."""
-        text = self._factor()
-        if self._starts_factor() or self._peek() in ("/", *_TIMES):
-            raise Unreadable("it is unclear how far a derivative reaches; add brackets")
-        return text
-
-    def _rate(self, tokens: list[Token], higher: bool) -> str:
-        if higher:
-            raise Unreadable("the model has no higher derivatives in time")
-        found = read_symbol(tokens, 0, 1)
-        if found and written(tokens[found[1] :]) in ("", "(t)"):
-            return self.meanings.rate(found[0])
-        return self.meanings.rate_of(self._whole(tokens) if tokens else self._operand())
-
-    def _derivative_with_slash(self) -> str | None:
-        """dS/dt, or a partial derivative written on one line."""
-        top = self._differential(self.tokens, self.k)
-        first = top and read_symbol(self.tokens, read_scripts(self.tokens, top[1])[1])
-        if not first:
-            return None
-        slash = first[1] + 3 * (written(self.tokens[first[1] : first[1] + 3]) == "(t)")
-        bottom = self._differential(self.tokens, slash + 1) if self._peek(slash - self.k) == "/" else None
-        second = bottom and read_symbol(self.tokens, bottom[1])
-        if not second:
-            return None
-        start, self.k = self.k, second[1]
-        text = self._derivative(self.tokens[start:slash], self.tokens[slash + 1 : second[1]])
-        self.k = self.k if text else start
-        return text
-
-
-def _walk(tokens: list[Token], visit: Callable[[Token, int], None], brackets: bool) -> None:
-    depth = 0
-    for token in tokens:
-        text = token.text
-        depth -= text.startswith("\\end{") or (brackets and text in ("}", ")", "]", "\\}"))
-        visit(token, depth)
-        depth += text.startswith("\\begin{") or (brackets and text in ("{", "(", "[", "\\{"))
-
-
-def _split(tokens: list[Token], separator: str) -> list[list[Token]]:
-    parts: list[list[Token]] = [[]]
-    _walk(
-        tokens,
-        lambda token, depth: parts.append([]) if token.text == separator and not depth else parts[-1].append(token),
-        True,
-    )
-    return parts
-
-
-def _without_layout(tokens: list[Token]) -> list[Token]:
-    """Outside matrices, alignment means nothing. A bracket that was ended at one line and reopened at the next is one."""
-    kept: list[Token] = []
-
-    def visit(token: Token, depth: int) -> None:
-        if token.text == "\\left." and kept and kept[-1].text == "\\right.":
-            kept.pop()
-        elif token.text not in _LAYOUT[2 * (depth > 0) :]:
-            kept.append(token)
-
-    _walk(tokens, visit, False)
-    return kept

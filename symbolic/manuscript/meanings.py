@@ -139,7 +139,7 @@ class Meanings:
         return f"radius({text})"
 
     def matrix(self, rows: list[list[str]]) -> str:
-        """Named blocks are written out. A block of zeros takes its size from its neighbours, or makes the whole square."""
+        """Named blocks are written out. A block of zeros is sized by its neighbours, or makes the whole square."""
         if not rows or len({len(row) for row in rows}) > 1:
             raise Unreadable("the rows of a matrix differ in length")
         shapes = [[self._shape(cell) for cell in row] for row in rows]

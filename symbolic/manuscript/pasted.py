@@ -36,10 +36,12 @@ def judge_pasted(
     if preamble:
         expander.expand(tokenise(read_text(preamble), str(preamble)))
     tokens = [token for token in expander.expand(tokenise(latex)) if token.text != PARAGRAPH]
-    delimited = tokens and not any(token.text == "\\resizebox" for token in tokens) and list(find_maths(list(tokens)))
+    # The dollars inside a scaled matrix do not delimit the formula.
+    bare = any(token.text == "\\resizebox" for token in tokens) and "{equation" not in latex and "{align*" not in latex
+    delimited = [] if bare else list(find_maths(list(tokens)))
     found = delimited or list(find_maths([Token("\\["), *tokens, Token("\\]")]))
     manuscript = Manuscript(book.copy(), notation, [replace(maths, displayed=True) for maths in found])
-    outcomes = []
+    outcomes: list[Outcome] = []
     for greedy in (False, True):
         try:
             statement, conditions, slashes = _read(manuscript, greedy)

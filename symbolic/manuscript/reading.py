@@ -1,4 +1,4 @@
-"""A manuscript's statements in epiproof's syntax, with the helpers that it defines and the values that its prose sets."""
+"""A manuscript's statements in epiproof's syntax, with its own helpers and the values that its prose sets."""
 
 import re
 from collections.abc import Iterator
@@ -239,8 +239,8 @@ class Manuscript:
         return text
 
     def settings(self, place: Place) -> dict[str, tuple[str, int]]:
-        """Values that the prose gives to parameters, each with its line: in this paragraph, or for the section by "let"."""
-        found = {}
+        """Values that the prose gives, each with its line: in this paragraph, or for the whole section by "let"."""
+        found: dict[str, tuple[str, int]] = {}
         for other in self.places:
             if other is place:
                 break

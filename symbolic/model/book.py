@@ -86,6 +86,12 @@ class Book:
         self.on_section(section)
         self.notes.setdefault(section, [])
 
+    def absorb(self, section: str) -> None:
+        """Move an earlier section's remarks and results into this one."""
+        self.notes[self.section] += self.notes.pop(section)
+        for result in self.results.values():
+            result.section = self.section if result.section == section else result.section
+
     def note(self, remark: str) -> None:
         """Add a remark, unless it has been made; a variant thus tells only what is different."""
         if not any(remark in remarks for remarks in self.notes.values()):
@@ -237,7 +243,7 @@ class Book:
     def fixings(self, texts: Iterable[str]) -> list[Requirement]:
         """What [fix] held constant in deriving the results that some texts use."""
         fixed = self.model.fixed.items() if self.derived_behind(texts) else ()
-        return [Requirement(f"{name} == {value}", "it is as [fix] has it") for name, value in fixed]
+        return [Requirement(f"{name} == {value}", "the value in [fix] applies") for name, value in fixed]
 
     def read(self, snippet: Snippet) -> Node:
         """A user's text, refused if it varies something that the derivation held still."""
@@ -284,7 +290,7 @@ class Book:
             return Oracle(Setting(self.scope, setting.region, tuple(self.variables), setting.defaults))
         except EmptyRegionError:
             source = self.model.file.source
-            problem = "no values satisfy `assume`; a parameter is positive unless a chain bounds it below by a number"
+            problem = "no values satisfy `assume`; a parameter is positive unless a chain bounds it below"
             raise source.error(source.key("assume"), problem) from None
 
 

@@ -63,7 +63,7 @@ def read_equations(block: Snippet) -> Equations:
         if name in equations.compartments:
             raise helper.error(f"`{name}` is a compartment and is also defined here; keep one of the two")
     for flow in equations.flows:
-        for name in (flow.origin, flow.target):
+        for name in filter(None, (flow.origin, flow.target)):
             if name in equations.odes:
                 raise flow.rate.error(
                     f"`{name}` has both an ODE and a flow, which may count a term twice; keep one kind"

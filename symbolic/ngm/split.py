@@ -83,9 +83,9 @@ class Splitter:
     def _scales_a_gain(self, state: Expr, loss: Summand) -> Summand | None:
         """The gain g of which a loss is a multiple, as in g - p*g."""
         for gain in self.terms[state]:
-            if gain.shape == loss.shape and not self.is_loss(gain) and loss.shape != state:
-                if not sp.denom(loss.coefficient / gain.coefficient).free_symbols & gain.coefficient.free_symbols:
-                    return gain
+            alike = gain.shape == loss.shape != state and not self.is_loss(gain)
+            if alike and not sp.denom(loss.coefficient / gain.coefficient).free_symbols & gain.coefficient.free_symbols:
+                return gain
         return None
 
     def split(self) -> Split:

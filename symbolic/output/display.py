@@ -18,7 +18,7 @@ def lines(text: str, notation: Notation, width: float = LINE) -> list[str]:
         used, breaks = _INDENT * bool(found), []
         for k, piece in enumerate(pieces):
             if k and piece.penalty is not None:
-                breaks.append((piece.penalty + 6 * max(0.7 - used / width, 0), -k))
+                breaks.append((piece.penalty + 6 * max(0.7 - used / width, 0) + 9 * (used < 0.25 * width), -k))
             used += piece.width
             if used > (WIDEST if r"\begin" in piece.tex else width) and breaks:
                 end = -min(breaks)[1]

@@ -1,6 +1,7 @@
 """Documents as one HTML page that needs no network and no script: the mathematics is MathML."""
 
 import base64
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from html import escape
@@ -35,7 +36,7 @@ def html(blocks: Iterable[Block], notation: Notation) -> str:
             for kind, words in spans(text)
         )
 
-    parts, titles, contents = [], [], []
+    parts, titles, contents = list[str](), list[str](), list[str]()
     for block in blocks:
         match block:
             case Heading(level, text, anchor):
@@ -77,7 +78,7 @@ def html(blocks: Iterable[Block], notation: Notation) -> str:
 def _mathml(tex: str, displayed: bool = False) -> str:
     for size in (r"\bigl", r"\bigr", r"\Big", r"\big", "[1.2ex]"):
         tex = tex.replace(size, "")
-    markup: str = convert(tex)
+    markup: str = convert(re.sub(r"\\mathcal (\w)", r"\\mathcal{\1}", tex).replace(r"\implies", r"\;\implies\;"))
     return markup.replace(
         ' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', ' displaystyle="true"' * displayed
     )

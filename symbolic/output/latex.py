@@ -32,6 +32,11 @@ def _width(pieces: list[Piece]) -> float:
     return sum(piece.width for piece in pieces)
 
 
+def _in_array(cell: list[Piece]) -> float:
+    """An array sets fractions small."""
+    return sum(piece.width * (0.8 if piece.tex.startswith(r"\frac") else 1) for piece in cell)
+
+
 def joined(pieces: list[Piece]) -> str:
     return re.sub(r"(?<=[(\[{]) | (?=[)\]},^_])", "", " ".join(piece.tex for piece in pieces if piece.tex))
 
@@ -74,8 +79,8 @@ class Printer:
             case "product":
                 return self._product(node, depth)
             case "power":
-                exponent = Printer(self.notation).pieces(parts[1])
-                return self._scripted(parts[0], f"^{{{joined(exponent)}}}", _width(exponent), depth)
+                above = Printer(self.notation).pieces(parts[1])
+                return self._scripted(parts[0], f"^{{{joined(above)}}}", _width(above), depth)
             case "negate" | "deny" | "exists":
                 level = _SUM if node.kind == "negate" else binding(Node("chain")) if node.kind == "deny" else 0
                 return [
@@ -209,7 +214,7 @@ class Printer:
             else [node.parts]
         )
         cells = [[Printer(self.notation).pieces(entry) for entry in row] for row in rows]
-        width = 20 + sum(10 + max(map(_width, column)) for column in zip(*cells, strict=False))
+        width = 20 + sum(10 + max(map(_in_array, column)) for column in zip(*cells, strict=False))
         gap = r" \\[1.2ex] " if any(r"\frac" in joined(cell) for row in cells for cell in row) else r" \\ "
         body = gap.join(" & ".join(map(joined, row)) for row in cells)
         return _text(rf"\left[\begin{{array}}{{{'c' * max(map(len, cells))}}} {body} \end{{array}}\right]", width)

@@ -18,7 +18,7 @@ MEANINGS = {
 
 _METHOD = (
     "The results were rederived from the model's ODEs alone, and each statement was then compared with them in exact "
-    "arithmetic. A proof covers the whole region, its faces included. A counterexample is an exact point of the region. "
+    "arithmetic. A proof covers the whole region, its faces included. A counterexample is an exact point of it. "
     "A verdict with a certificate can be rechecked with the command epiproof check."
 )
 
@@ -27,12 +27,18 @@ def point_text(point: Mapping[str, Fraction]) -> str:
     return ", ".join(f"`{name} = {value}`" for name, value in point.items())
 
 
+def _faces(outcome: Outcome) -> str:
+    return "exactly where " + ", or ".join(f"`{face}`".replace(" and ", "` and `") for face in outcome.equality)
+
+
 def finding(outcome: Outcome) -> str:
     """What a reader needs to know of a verdict, in one line."""
     if outcome.equality:
-        return "zero exactly where " + ", or ".join(f"`{face}`" for face in outcome.equality)
+        return f"`{outcome.corrected}`, with equality {_faces(outcome)}"
     if outcome.difference:
         return outcome.difference
+    if outcome.verdict == "refuted" and outcome.gloss:
+        return outcome.gloss
     if outcome.verdict == "undecided":
         return outcome.notes[-1]
     conditions = f" given {', '.join(f'`{text}`' for text in outcome.given)}" if 0 < len(outcome.given) <= 2 else ""
@@ -76,11 +82,12 @@ def claim_blocks(outcome: Outcome) -> list[Block]:
     )
     if outcome.corrected:
         difference = f"the statement {outcome.difference}. " * bool(outcome.difference)
-        blocks += [Paragraph(f"{difference}What is proved is", "Derived:"), Formula(outcome.corrected)]
+        blocks += [
+            Paragraph(f"{difference}{'This is' if difference else 'this is'} proved instead:", "Derived:"),
+            Formula(outcome.corrected),
+        ]
     if outcome.equality:
-        blocks.append(
-            Paragraph("exactly where " + ", or ".join(f"`{face}`" for face in outcome.equality) + ".", "Equality:")
-        )
+        blocks.append(Paragraph(f"{_faces(outcome)}.", "Equality:"))
     if point := outcome.counterexample or outcome.example:
         sides = (
             f" There the left side is {outcome.sides[0]} and the right side {outcome.sides[1]}."
@@ -90,7 +97,7 @@ def claim_blocks(outcome: Outcome) -> list[Block]:
         blocks.append(
             Paragraph(f"{point_text(point)}.{sides}", "Counterexample:" if outcome.counterexample else "Example:")
         )
-    return blocks + [Paragraph(note) for note in outcome.notes]
+    return blocks + [Paragraph(note) for note in (outcome.gloss, *outcome.notes) if note]
 
 
 def report_blocks(report: Report, figures: Sequence[Figure] = (), errata_only: bool = False) -> list[Block]:

@@ -67,7 +67,7 @@ def readable(
 ) -> Coordinates:
     """A nearby point in small fractions, or at the preferred values, for which `keeps` still holds."""
     budget = _MAX_ROUNDINGS if len(point) <= 40 else _MAX_ROUNDINGS // 4
-    for _ in range(2):
+    for _ in range(3):
         before = point
         for name in point:
             value = point[name]
@@ -75,6 +75,14 @@ def readable(
             together = [other for other in point if point[other] == value]
             for option in _simpler(value, preferred.get(name)):
                 moves = [{name: option}] + [dict.fromkeys(together, option)] * (1 < len(together) <= 3)
+                if value and option == preferred.get(name, 1) and not 1 / 20 < option / value < 20:
+                    # Rates far from their usual size often matter only through their ratios.
+                    far = [
+                        other
+                        for other in point
+                        if point[other] != preferred.get(other) and 1 / 50 < point[other] / value < 50
+                    ]
+                    moves += [{other: point[other] * option / value for other in far}] * (len(far) > 1)
                 budget -= len(moves)
                 if budget < 0:
                     return point

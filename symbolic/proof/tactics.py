@@ -187,7 +187,8 @@ def _polya(facts: Facts, goal: _Constraint) -> Iterator[Step]:
 
 
 def _is_homogeneous(poly: Poly) -> bool:
-    return len({sum(monomial) for monomial in poly.monoms()}) == 1
+    """By Euler's identity, which FLINT checks without handing over each monomial."""
+    return bool(sum(x * poly.derivative(i) for i, x in enumerate(poly.context().gens())) == poly.total_degree() * poly)
 
 
 def _cuts(facts: Facts, goal: _Constraint) -> Iterator[Step]:
@@ -198,7 +199,7 @@ def _cuts(facts: Facts, goal: _Constraint) -> Iterator[Step]:
             yield ["split", written(ring, ring.context.gen(index)), [">=", "<"]]
             return
     context = ring.context
-    pairs = [(i, None) for i in goal.factor.degrees if not _is_homogeneous(poly)]
+    pairs = [] if _is_homogeneous(poly) else [(i, None) for i in goal.factor.degrees]
     candidates: list[tuple[int, int | None]] = [*pairs, *combinations(goal.factor.degrees, 2)]
 
     def badness(cut: tuple[int, int | None]) -> float:

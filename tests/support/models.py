@@ -68,7 +68,8 @@ KINDS = {
     ),
     "two groups": (
         model(
-            "S' = m - m*S - S*(a*I + b*J); T' = m - m*T - T*(c*I + d*J); I' = S*(a*I + b*J) - I; J' = T*(c*I + d*J) - J",
+            "S' = m - m*S - S*(a*I + b*J); T' = m - m*T - T*(c*I + d*J); I' = S*(a*I + b*J) - I"
+            "; J' = T*(c*I + d*J) - J",
             "I J",
         ),
         "(a + d + sqrt((a - d)^2 + 4*b*c))/2",
