@@ -28,7 +28,7 @@ Texts = str | Iterable[Any]
 
 
 def as_text(value: Any) -> str:
-    if type(value).__module__.startswith("sympy") or hasattr(value, "free_symbols"):
+    if hasattr(value, "free_symbols"):
         from epiproof.symbolic.algebra.from_sympy import sympy_text
 
         return sympy_text(value)
@@ -278,7 +278,7 @@ class Model:
         drop: Texts = (),
         **parameters: Any,
     ) -> "Trajectory":
-        """Integrate the ODEs. A compartment's value is where it starts; a variant's own parameter selects that variant."""
+        """Integrate the ODEs. A compartment's value is its start; a variant's own parameter selects it."""
         from epiproof.numeric.simulate import simulate
 
         return simulate(self._library(), {**(values or {}), **parameters}, days, points, variant, _texts(drop))

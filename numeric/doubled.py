@@ -57,7 +57,7 @@ class Doubled:
         return Doubled(*_two_sum(first, (self - other * first).hi / other.hi))
 
     def __pow__(self, exponent: int) -> "Doubled":
-        return self if exponent == 1 else (self * self).__pow__(exponent // 2) * (self if exponent % 2 else 1)
+        return self if exponent == 1 else self.of((self * self) ** (exponent // 2) * (self if exponent % 2 else 1))
 
     def __sub__(self, other: Any) -> "Doubled":
         return self + -self.of(other)
@@ -116,7 +116,7 @@ class Arithmetic:
     def log(self, value: Any) -> Doubled:
         value = Doubled.of(value)
         guess = np.log(value.hi)
-        return self.of(value * self.exp(-guess) - 1 + guess)
+        return Doubled.of(value * self.exp(-guess) - 1 + guess)
 
     def maximum(self, a: Any, b: Any) -> Doubled:
         return self.pick(Doubled.of(a) - b, a, b, tie=a)

@@ -50,7 +50,7 @@ def _at_a_point(plan: Plan, digits: int | None, outside: str) -> Any:
 
 
 def _library(value: object) -> str:
-    return type(value).__module__.partition(".")[0]
+    return (type(value).__module__ or "").partition(".")[0]
 
 
 def _through_xarray(compute: Callable[..., Any], arrays: Mapping[str, Any], name: str) -> Any:
@@ -75,7 +75,7 @@ def _through_pandas(compute: Callable[..., Any], arrays: Mapping[str, Any], name
         if isinstance(value, pandas.Series):
             if not value.index.equals(index):
                 if not (value.index.is_unique and len(value) == len(index) and index.isin(value.index).all()):  # type: ignore[arg-type,union-attr]
-                    raise InputError(f"The index of `{key}` differs from the other columns'; align them first.")
+                    raise InputError(f"The index of `{key}` differs from another column's; align them first.")
                 value = value.reindex(index)
             value = (
                 value.to_numpy(float, na_value=float("nan")) if value.dtype.kind in "biuf" else value.to_numpy(object)

@@ -78,6 +78,11 @@ def _encoding(file: BinaryIO, head: bytes, score: Score, say: Callable[[str], No
     except UnicodeDecodeError:
         from charset_normalizer import from_bytes
 
+        mostly = (head if len(block) < len(head) else block).decode("utf-8", "replace")
+        if 3 * mostly.count("\ufffd") < sum(not character.isascii() for character in mostly):
+            say("The table has a few bytes that are not UTF-8; each is written as \ufffd.")
+            return "utf-8"
+
         # Western text is the likeliest, and is kept unless it reads as nonsense.
         sample = b"\n".join(line for line in (block or head).splitlines() if not line.isascii())[: 1 << 16]
         plausible = [match.encoding for match in from_bytes(sample, cp_isolation=list(_CODE_PAGES))]

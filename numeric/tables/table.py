@@ -17,6 +17,7 @@ from epiproof.symbolic.errors import InputError, TextError
 from epiproof.symbolic.text.names import loosely, plain_name
 
 BLOCK = 8192
+_TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
 
 
 @dataclass
@@ -66,10 +67,16 @@ class Columns:
         )
 
 
+def _has_content(cells: list[str]) -> bool:
+    """Not blank, and not a comment or the fence of a pasted block."""
+    rest = "".join(cells[1:]).strip()
+    return bool(rest or (cells and cells[0].strip() and not cells[0].startswith(("# ", "```"))))
+
+
 class Table:
     def __init__(self, name: str, rows: Iterator[Row], columns: Columns, say: Callable[[str], None]) -> None:
         self.name, self.size = name, 0
-        filled = (row for row in rows if any(cell.strip() for cell in row[1]))
+        filled = (row for row in rows if _has_content(row[1]))
         head = list(islice(filled, HEADER_WITHIN))
         scores = [columns.score(cells) for _, cells in head]
         if not any(scores):
@@ -118,6 +125,8 @@ class Table:
                         f"it has {len(cells)} cells under {width} headers; quote any cell that holds the delimiter"
                     )
                 cells[:] = [*cells, *[""] * width][:width]
+            if 0 not in self.places.values() and cells[0].strip(": ").lower() in _TOTALS:
+                problems[k] = f"`{cells[0]}` looks like a sum of other rows, not a scenario; remove or rename it"
         typed = [list(map(str.strip, column)) for column in zip(*(cells for _, cells in rows), strict=True)]
         values = {
             name: self._numbers(self.header[place], typed[place], problems) for name, place in self.places.items()
@@ -126,6 +135,11 @@ class Table:
             list(map(as_text, column)) if re.search(r"[=@+]|\n-", "\n" + "\n".join(column)) else column
             for column in typed
         ]
+        for name, place in self.places.items():
+            # The output has decimal points, whatever the input had.
+            if re.search(r"[^\w.+\-/%\n]", "\n".join(typed[place]), re.ASCII):
+                pairs = zip(shown[place], values[name].tolist(), strict=True)
+                shown[place] = [cell if value != value or cell.isdigit() else repr(value) for cell, value in pairs]
         return Block(
             [line for line, _ in rows],
             shown,

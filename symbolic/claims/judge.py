@@ -142,7 +142,7 @@ def _why_empty(question: Question, needs: list[str]) -> str:
         rest = replace(question.setting, region=tuple(text for text in question.setting.region if text != bound))
         with suppress(InputError, LimitError), time_limit(1):
             if bound not in needs and replace(question, setting=rest).proves("0 == 0"):
-                return f"no point meets both these conditions and the model's `{bound}`; set it aside with --drop, or `drop` in a claim"
+                return f"no point meets both these conditions and the model's `{bound}`; --drop sets it aside"
     return "no point of the model's region meets these conditions" + "".join(f" and `{text}`" for text in needs)
 
 

@@ -101,7 +101,9 @@ class _Repairer:
             _SHORT_FACTOR, length(printed) - 1
         ):
             return
-        if any(node.op in ("exp", "root") for node in terms.subterms([factor])):
+        # One sum in place of another is a slip inside that sum.
+        exchanged = len({n > 0 for part, n in ratio.factors.items() if len(part) > 1}) == 2
+        if exchanged or any(node.op in ("exp", "root") for node in terms.subterms([factor])):
             return
         whole = f"({show_tree(self.printed)})" if self.printed.kind in ("sum", "negate") else show_tree(self.printed)
         text, inverse = show(factor), show(tidier.term(ratio**-1))

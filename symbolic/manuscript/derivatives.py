@@ -23,7 +23,7 @@ class Derivatives(Cursor, ABC):
     def _whole(self, tokens: list[Token]) -> str: ...
 
     @abstractmethod
-    def _factor(self) -> str: ...
+    def _factor(self, evaluated: bool = True) -> str: ...
 
     @abstractmethod
     def _starts_factor(self) -> bool: ...
@@ -72,8 +72,8 @@ class Derivatives(Cursor, ABC):
         return match[1], int(match[2] or 1)
 
     def _operand(self) -> str:
-        """What an operator such as d/dx acts on."""
-        text = self._factor()
+        """What an operator such as d/dx acts on. A point of evaluation after it belongs to the derivative."""
+        text = self._factor(evaluated=False)
         if self._starts_factor() or self._peek() in ("/", *TIMES):
             raise Unreadable("it is unclear how far a derivative reaches; add brackets")
         return text

@@ -70,7 +70,7 @@ def _end(tokens: list[Token], start: int, closer: str) -> tuple[int, bool]:
         text = tokens[k].text
         if (text == closer or (closer, text) == ("$", "$$")) and (depth <= 0 or closer[0] != "$"):
             return k, True
-        if _DISPLAY.fullmatch(text) or (text == PARAGRAPH and not closer.startswith("\\end")):
+        if _DISPLAY.fullmatch(text) or text == "\\[" or (text == PARAGRAPH and not closer.startswith("\\end")):
             return k, False
         depth += {"{": 1, "}": -1}.get(text, 0)
     return len(tokens), False

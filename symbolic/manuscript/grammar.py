@@ -114,13 +114,13 @@ class Reader(Derivatives):
             or text.startswith("\\begin")
         )
 
-    def _factor(self) -> str:
+    def _factor(self, evaluated: bool = True) -> str:
         if self._peek() == "-" and self._peek(1) != "-":
             self.k += 1
             return f"(-{self._factor()})"
         text = self._derivative_with_slash() or self._atom()
         while True:
-            if self._peek() in ("|", "\\rvert") and self._peek(1) == "_":
+            if evaluated and self._peek() in ("|", "\\rvert") and self._peek(1) == "_":
                 self.k += 2
                 text = self._evaluated(text, self._argument())
             elif self._peek() in ("^", "_"):

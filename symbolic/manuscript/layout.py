@@ -130,6 +130,9 @@ def cleaned(tokens: list[Token]) -> list[Token]:
             inside, k = pending[k:end], end
             command = TEXTS[0] if text in TEXTS else text
             found.append(token._replace(text=f"{command}{{{letters(inside)}}}"))
+        elif words := _upright_words(pending, k - 1, found):
+            found.append(token._replace(text=f"\\text{{{words[0]}}}"))
+            k = words[1]
         elif _SIZES.fullmatch(text):
             if following in (".", "|", "\\vert") and (text in ("\\left", "\\right") or text[-1] in "lr"):
                 k, opens = group_end(pending, k), text == "\\left" or text[-1] == "l"
@@ -150,6 +153,17 @@ def cleaned(tokens: list[Token]) -> list[Token]:
             if text == "\\begin{array}":
                 k = group_end(pending, k)
     return found
+
+
+def _upright_words(tokens: list[Token], k: int, before: list[Token]) -> tuple[str, int] | None:
+    """The words of {\\rm and} or \\mathrm{and} at `k`, and the index after them."""
+    switched = [token.text for token in tokens[k : k + 2]] == ["{", "\\rm"]
+    if not switched and tokens[k].text != "\\mathrm":
+        return None
+    end = group_end(tokens, k + (not switched))
+    words = re.sub(r"\\[ ,;]|~", " ", letters(tokens[k + 1 + switched : end])).strip()
+    plain = re.fullmatch(r"[a-z ]+", words) and _is_prose([Token(f"{{{words}}}")], before)
+    return (words, end) if plain else None
 
 
 def _is_prose(inside: list[Token], before: list[Token]) -> bool:

@@ -254,7 +254,7 @@ class Book:
                     [show_tree(node.parts[0])]
                 ):
                     how = "[fix] holds" if name in self.model.fixed else "the equilibrium fixes"
-                    problem = f"{how} `{name}` before the results are derived, so they cannot be varied in it; use a parameter"
+                    problem = f"{how} `{name}` before results are derived, so they cannot be varied in it"
                     raise snippet.error(problem, node.parts[1].offset)
         return snippet.tree
 

@@ -12,7 +12,7 @@ from epiproof.symbolic.text.syntax import KEYWORDS
 _N = NAME.pattern
 _DERIVATIVES = [
     re.compile(pattern)
-    for pattern in (rf"[d∂]({_N})/[d∂]t", rf"[d∂]\(({_N})\)/[d∂]t", rf"d/dt\(?({_N})\)?", rf"({_N})'", rf"d({_N})_dt")
+    for pattern in (rf"[d∂]({_N})/[d∂]t", rf"[d∂]\(({_N})\)/[d∂]t", rf"d/dt[ (]?({_N})\)?", rf"({_N})'", rf"d({_N})_dt")
 ]
 _ARROW = re.compile(r"-+>|−>|→")
 _NOWHERE = ("", "0", "∅")

@@ -85,7 +85,9 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> list[str]:
     """The known names that `name` may be a slip for, likeliest first."""
     names = sorted(known)
     alike = [other for other in names if loosely(other) == loosely(name)]
-    return alike or difflib.get_close_matches(name[:100], names, n=2, cutoff=cutoff)
+    close = difflib.get_close_matches(name[:100], names, n=2, cutoff=cutoff)
+    scores = [difflib.SequenceMatcher(None, name[:100], other).ratio() for other in close]
+    return alike or [other for other, score in zip(close, scores, strict=True) if score > scores[0] - 0.1]
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

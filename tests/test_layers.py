@@ -1,0 +1,65 @@
+"""Data flows one way, and the light paths stay light."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import FIXTURES, ROOT
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield node.module
+
+
+def loaded_by(code):
+    script = f"import sys\ntry:\n    {code}\nexcept SystemExit:\n    pass\nprint(*sys.modules)"
+    run = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True)
+    return set(run.stdout.splitlines()[-1].split())
+
+
+def test_symbolic_imports_no_other_layer():
+    own = {name for name in imports("symbolic") if name.startswith("epiproof")}
+    assert own
+    assert all(name.startswith("epiproof.symbolic") for name in own)
+
+
+def test_symbolic_knows_no_one_paper():
+    for path in (ROOT / "symbolic").rglob("*.py"):
+        assert not {"Gharouni", "theta_c", "w_IS"} & set(path.read_text(encoding="utf-8").replace('"', " ").split()), (
+            path
+        )
+
+
+def test_every_numeric_module_loads_without_sympy():
+    names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in (ROOT / "numeric").rglob("[a-z]*.py")]
+    loaded = loaded_by("; ".join(f"import epiproof.{name}" for name in names))
+    assert "epiproof.numeric.generated.sir_testing" in loaded
+    assert "sympy" not in loaded
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["eval", "R0"], ["eval", "diff(Delta, rho)", "--digits", "30"]])
+def test_quick_commands_load_no_sympy(arguments):
+    assert "sympy" not in loaded_by(f"from epiproof.cli import main; assert main({arguments}) == 0")
+
+
+def test_the_checker_loads_none_of_the_search():
+    loaded = loaded_by(f"from epiproof.cli import main; assert main(['check', {str(FIXTURES / 'format1')!r}]) == 0")
+    assert "epiproof.symbolic.kernel.checker" in loaded
+    assert not [name for name in loaded if name.startswith(("epiproof.symbolic.proof", "sympy", "z3"))]
+
+
+def test_text_never_reaches_an_evaluator():
+    allowed = {"library.py", "compiled.py"}
+    for folder in ("symbolic", "numeric", "derivations", "epiproof"):
+        for path in (ROOT / folder).rglob("*.py"):
+            calls = [n.func for n in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(n, ast.Call)]
+            names = {getattr(call, "id", None) or getattr(call, "attr", None) for call in calls}
+            assert not names & {"eval", "sympify", "parse_expr", "lambdify"}, path
+            assert "exec" not in names or path.name in allowed, path
