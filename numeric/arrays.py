@@ -87,7 +87,7 @@ class _Blocks:
         self.plan, self.outside, self.shape = plan, outside, shape
         self.scalars = {name: np.float64(exact.as_float(value, f"`{name}`")) for name, value in scalars.items()}
         # Eigenvalues have no higher precision that is quick.
-        self.refinable = not plan.function.uses("_radius", "_weight")
+        self.refinable = not plan.function.uses("_radius", "_weights")
         self.code = plan.function.rebound({"_difference": watched_difference} if self.refinable else None)
 
     def fill(self, out: Array, columns: dict[str, Array], kernel: compiled.Kernel | None, start: int) -> None:

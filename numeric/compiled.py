@@ -24,7 +24,7 @@ _points_so_far: Counter[object] = Counter()
 
 def kernel_for(plan: Plan, arrays: Collection[str], size: int, engine: str) -> Kernel | None:
     functions = [plan.function, *(c.test for c in plan.conditions if isinstance(c.test, Function))]
-    if engine == "numpy" or any(function.uses("_radius", "_weight") for function in functions):
+    if engine == "numpy" or any(function.uses("_radius", "_weights") for function in functions):
         return None
     if find_spec("numba") is None:
         if engine == "numba":

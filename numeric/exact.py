@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import isqrt
 from numbers import Rational, Real
 from typing import Any
@@ -68,8 +68,8 @@ class _Arithmetic:
             "_root": self.root,
             "_pick": self.pick,
             "_at_most": lambda a, b: a <= b + slack * abs(b),
-            "_radius": lambda *entries: self._perron(entries)[0],
-            "_weight": lambda position, *entries: self._perron(entries, position)[1],
+            "_radius": lambda *entries: self.perron(*entries)[0],
+            "_weights": lambda *entries: self.perron(*entries)[1:],
         }
 
     def _through(self, function: Callable[[Any], Any], value: Fraction) -> Fraction:
@@ -102,27 +102,19 @@ class _Arithmetic:
             raise UndefinedError("it is the slope of a maximum at a corner")
         return above if test > 0 else below
 
-    def _perron(self, entries: tuple[Fraction, ...], position: int | None = None) -> tuple[Fraction, Fraction]:
+    def perron(self, *entries: Fraction) -> list[Fraction]:
+        """The spectral radius, then its slope in each entry."""
         if min(entries) < 0:
             raise UndefinedError("it takes the radius of a matrix with a negative entry")
         self.rounded, size, context = True, isqrt(len(entries)), self.context
-        if entries not in self._spectra:
-            numbers = [context.mpf(entry.numerator) / entry.denominator for entry in entries]
-            self._spectra[entries] = context.eig(
-                context.matrix([numbers[i : i + size] for i in range(0, size**2, size)]), left=True
-            )
-        roots, left, right = self._spectra[entries]
-        k = max(range(size), key=lambda k: context.re(roots[k]))
-        slope = (
-            0
-            if position is None
-            else left[k, position // size] * right[position % size, k] / (left[k, :] * right[:, k])[0]
+        numbers = [context.mpf(entry.numerator) / entry.denominator for entry in entries]
+        roots, left, right = context.eig(
+            context.matrix([numbers[i : i + size] for i in range(0, size**2, size)]), left=True
         )
-        return _fraction(context.re(roots[k])), _fraction(context.mpf(context.re(slope)))
-
-    @cached_property
-    def _spectra(self) -> dict[tuple[Fraction, ...], Any]:
-        return {}
+        k = max(range(size), key=lambda k: context.re(roots[k]))
+        scale = (left[k, :] * right[:, k])[0] or context.inf
+        slopes = [left[k, i] * right[j, k] / scale for i in range(size) for j in range(size)]
+        return [_fraction(context.re(value)) for value in (roots[k], *slopes)]
 
 
 @lru_cache(maxsize=16)

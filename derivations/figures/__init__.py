@@ -5,6 +5,6 @@ CAPTIONS = {
     "fig2_low_intensity": "Fig. 2. `Delta` at low intensity: (a) random and (b) targeted testing.",
     "fig3_high_intensity": "Fig. 3. `Delta` at high intensity: (a) random and (b) targeted testing.",
     "faster_results": "Where faster results help or harm, at `theta_c = 1`, by the exact `diff(Delta, omega)`.",
-    "more_testing": "Where more testing helps or harms, at `theta_c = 1`. The boundary is the turning point `rho_star`.",
-    "turning_delay": "The delay at which faster results stop helping: the linearised `1/omega_minus` and the exact one.",
+    "more_testing": "Where more testing helps or harms, at `theta_c = 1`, on either side of `rho_star`.",
+    "turning_delay": "The delay at which faster results stop helping: exact, and the linear `1/omega_minus`.",
 }

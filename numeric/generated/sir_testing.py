@@ -266,56 +266,58 @@ def dDelta_dphi(
     gamma: Real, omega: Real, rho: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real, w_I: Real,
 ) -> Real:
     """dDelta_dphi: diff(Delta, phi); equation (A19)."""
-    _1 = gamma + omega
-    _2 = omega**2
-    _3 = 1 - theta_c
-    _4 = gamma**2
-    _5 = 1 + 2 * p_I
-    _6 = 1 + p_I
-    _7 = theta_w**2
-    _8 = rho**2
-    _9 = gamma + omega * p_I
+    _1 = omega**2
+    _2 = 1 - theta_c
+    _3 = gamma**2
+    _4 = 1 + 2 * p_I
+    _5 = 1 + p_I
+    _6 = theta_w**2
+    _7 = rho**2
+    _8 = gamma + omega * p_I
+    _9 = rho - omega
     _10 = omega - rho
     _11 = _10**2
-    _12 = w_S**2 * _4 * theta_w * _1**2 * _11 * (-gamma * (2 - theta_w) - omega)
-    _13 = _difference(2 * omega * (omega * _6 + gamma), rho * (omega * _5 + 2 * gamma))
-    _14 = _difference(omega * p_I * theta_c * (-gamma * _11 - omega**3), -_7 * gamma * rho * _13)
-    _15 = -gamma * omega * _difference(2 * _8 * _5, 2 * rho * omega * _5 + _2)
-    _16 = _difference(_difference(-_4 * _10 * (omega + 3 * rho), _15), -_2 * p_I * rho * _difference(theta_c * rho, 2 * _3 * _10))
-    _17 = -w_S * gamma * omega * w_I * _1 * _difference(_14, -theta_w * _16)
-    _18 = -gamma * omega * _difference(_7 * _6 + p_I * theta_c, theta_w * _5)
-    _19 = _difference(-_4 * theta_w * (1 - theta_w) - _2 * p_I * theta_w * _3, _18)
-    _20 = _difference(_difference(_12, _17), -_2 * _8 * w_I**2 * _9 * _19)
-    _21 = omega**3 * _1 * (_10 * gamma * w_S * _1 + rho * omega * w_I * _9)**2
-    return -_11 * _20 / _21
+    _12 = gamma + omega
+    _13 = w_S**2 * _3 * theta_w * _12**2 * _11 * (-gamma * (2 - theta_w) - omega)
+    _14 = _difference(2 * omega * (omega * _5 + gamma), rho * (omega * _4 + 2 * gamma))
+    _15 = _difference(omega * p_I * theta_c * (-gamma * _11 - omega**3), -_6 * gamma * rho * _14)
+    _16 = -gamma * omega * _difference(2 * _7 * _4, 2 * rho * omega * _4 + _1)
+    _17 = _difference(_difference(_3 * _9 * (omega + 3 * rho), _16), -_1 * p_I * rho * _difference(theta_c * rho, -2 * _2 * _9))
+    _18 = -w_S * gamma * omega * w_I * _12 * _difference(_15, -theta_w * _17)
+    _19 = -gamma * omega * _difference(_6 * _5 + p_I * theta_c, theta_w * _4)
+    _20 = _difference(-_3 * theta_w * (1 - theta_w) - _1 * p_I * theta_w * _2, _19)
+    _21 = _difference(_difference(_13, _18), -_1 * _7 * w_I**2 * _8 * _20)
+    _22 = omega**3 * _12 * (_10 * gamma * w_S * _12 + rho * omega * w_I * _8)**2
+    return -_11 * _21 / _22
 
 
 def dDelta_drho(
     gamma: Real, omega: Real, rho: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real, w_I: Real,
 ) -> Real:
     """dDelta_drho: diff(Delta, rho)."""
-    _1 = gamma + omega
-    _2 = omega**2
-    _3 = 1 - theta_c
-    _4 = gamma**2
-    _5 = 1 + 2 * p_I
-    _6 = 1 + p_I
-    _7 = theta_w**2
-    _8 = rho**2
-    _9 = gamma + omega * p_I
+    _1 = omega**2
+    _2 = 1 - theta_c
+    _3 = gamma**2
+    _4 = 1 + 2 * p_I
+    _5 = 1 + p_I
+    _6 = theta_w**2
+    _7 = rho**2
+    _8 = gamma + omega * p_I
+    _9 = rho - omega
     _10 = omega - rho
     _11 = _10**2
-    _12 = w_S**2 * _4 * theta_w * _1**2 * _11 * (-gamma * (2 - theta_w) - omega)
-    _13 = _difference(2 * omega * (omega * _6 + gamma), rho * (omega * _5 + 2 * gamma))
-    _14 = _difference(omega * p_I * theta_c * (-gamma * _11 - omega**3), -_7 * gamma * rho * _13)
-    _15 = -gamma * omega * _difference(2 * _8 * _5, 2 * rho * omega * _5 + _2)
-    _16 = _difference(_difference(-_4 * _10 * (omega + 3 * rho), _15), -_2 * p_I * rho * _difference(theta_c * rho, 2 * _3 * _10))
-    _17 = -w_S * gamma * omega * w_I * _1 * _difference(_14, -theta_w * _16)
-    _18 = -gamma * omega * _difference(_7 * _6 + p_I * theta_c, theta_w * _5)
-    _19 = _difference(-_4 * theta_w * (1 - theta_w) - _2 * p_I * theta_w * _3, _18)
-    _20 = _difference(_difference(_12, _17), -_2 * _8 * w_I**2 * _9 * _19)
-    _21 = omega * _1 * (_10 * gamma * w_S * _1 + rho * omega * w_I * _9)**2
-    return -_20 / _21
+    _12 = gamma + omega
+    _13 = w_S**2 * _3 * theta_w * _12**2 * _11 * (-gamma * (2 - theta_w) - omega)
+    _14 = _difference(2 * omega * (omega * _5 + gamma), rho * (omega * _4 + 2 * gamma))
+    _15 = _difference(omega * p_I * theta_c * (-gamma * _11 - omega**3), -_6 * gamma * rho * _14)
+    _16 = -gamma * omega * _difference(2 * _7 * _4, 2 * rho * omega * _4 + _1)
+    _17 = _difference(_difference(_3 * _9 * (omega + 3 * rho), _16), -_1 * p_I * rho * _difference(theta_c * rho, -2 * _2 * _9))
+    _18 = -w_S * gamma * omega * w_I * _12 * _difference(_15, -theta_w * _17)
+    _19 = -gamma * omega * _difference(_6 * _5 + p_I * theta_c, theta_w * _4)
+    _20 = _difference(-_3 * theta_w * (1 - theta_w) - _1 * p_I * theta_w * _2, _19)
+    _21 = _difference(_difference(_13, _18), -_1 * _7 * w_I**2 * _8 * _20)
+    _22 = omega * _12 * (_10 * gamma * w_S * _12 + rho * omega * w_I * _8)**2
+    return -_21 / _22
 
 
 def phi_star(gamma: Real, omega: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real, w_I: Real) -> Real:
@@ -402,7 +404,7 @@ def dDelta_lin_domega(
 def omega_plus(gamma: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real, w_I: Real) -> Real:
     """omega_plus: the root that is never positive, where a4 != b4; equation (A24)."""
     _1 = 2 - theta_w
-    _2 = _difference(theta_w * w_S * (1 - theta_w), w_I * _difference(theta_w, p_I * theta_c))
+    _2 = _difference(theta_w * w_S * (1 - theta_w), -w_I * _difference(p_I * theta_c, theta_w))
     _3 = gamma * _difference(np.sqrt(theta_w * _1 * _2 / w_S), theta_w * _1) * w_S
     return -_3 / _difference(p_I * theta_c * w_I, theta_w * (w_I + w_S))
 
@@ -411,7 +413,7 @@ def omega_minus(gamma: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real,
     """omega_minus: the other root: where a4 > b4, faster results help beyond it; equation (A25)."""
     _1 = 2 - theta_w
     c4 = theta_w * _1
-    _3 = _difference(theta_w * w_S * (1 - theta_w), w_I * _difference(theta_w, p_I * theta_c))
+    _3 = _difference(theta_w * w_S * (1 - theta_w), -w_I * _difference(p_I * theta_c, theta_w))
     _4 = gamma * (c4 + np.sqrt(theta_w * _1 * _3 / w_S)) * w_S
     return _4 / _difference(p_I * theta_c * w_I, theta_w * (w_I + w_S))
 
@@ -439,10 +441,9 @@ def dC1_domega(
     gamma: Real, omega: Real, rho: Real, theta_w: Real, theta_c: Real, p_I: Real, w_S: Real, w_I: Real,
 ) -> Real:
     """dC1_domega: diff(C1, omega)."""
-    _1 = gamma + 2 * omega
-    _2 = p_I * omega * theta_c * _difference(rho * (2 * gamma + 3 * omega), omega * _1)
-    _3 = _difference(_2, -gamma * theta_w * _difference(rho * _1, omega**2))
-    return -rho * w_I * _3 / (w_S * (omega - rho)**2)
+    _1 = -gamma * omega * _difference(2 * rho, omega) * (p_I * theta_c + theta_w)
+    _2 = _difference(_difference(gamma**2 * rho * theta_w, _1), -omega**2 * p_I * theta_c * _difference(3 * rho, 2 * omega))
+    return -rho * w_I * _2 / (w_S * (omega - rho)**2)
 
 
 def dC2_domega(

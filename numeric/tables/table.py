@@ -69,8 +69,14 @@ class Columns:
 
 def _has_content(cells: list[str]) -> bool:
     """Not blank, and not a comment or the fence of a pasted block."""
-    rest = "".join(cells[1:]).strip()
-    return bool(rest or (cells and cells[0].strip() and not cells[0].startswith(("# ", "```"))))
+    if cells and cells[0].startswith(("# ", "```")):
+        cells = cells[1:]
+    return bool("".join(cells).strip())
+
+
+def _may_hold_formulas(column: list[str]) -> bool:
+    text = "\n" + "\n".join(column)
+    return any(f"\n{start}" in text for start in "=@+-")
 
 
 class Table:
@@ -117,7 +123,7 @@ class Table:
             yield self._block(rows)
 
     def _block(self, rows: list[Row]) -> Block:
-        width, problems = len(self.header), {}
+        width, problems, named = len(self.header), {}, 0 not in self.places.values()
         for k, (_, cells) in enumerate(rows):
             if len(cells) != width:
                 if "".join(cells[width:]).strip():
@@ -125,19 +131,16 @@ class Table:
                         f"it has {len(cells)} cells under {width} headers; quote any cell that holds the delimiter"
                     )
                 cells[:] = [*cells, *[""] * width][:width]
-            if 0 not in self.places.values() and cells[0].strip(": ").lower() in _TOTALS:
+            if named and cells[0].strip(": ").lower() in _TOTALS:
                 problems[k] = f"`{cells[0]}` looks like a sum of other rows, not a scenario; remove or rename it"
         typed = [list(map(str.strip, column)) for column in zip(*(cells for _, cells in rows), strict=True)]
         values = {
             name: self._numbers(self.header[place], typed[place], problems) for name, place in self.places.items()
         }
-        shown = [
-            list(map(as_text, column)) if re.search(r"[=@+]|\n-", "\n" + "\n".join(column)) else column
-            for column in typed
-        ]
+        shown = [list(map(as_text, column)) if _may_hold_formulas(column) else column for column in typed]
         for name, place in self.places.items():
             # The output has decimal points, whatever the input had.
-            if re.search(r"[^\w.+\-/%\n]", "\n".join(typed[place]), re.ASCII):
+            if not (joined := "".join(typed[place])).isascii() or any(mark in joined for mark in ", '="):
                 pairs = zip(shown[place], values[name].tolist(), strict=True)
                 shown[place] = [cell if value != value or cell.isdigit() else repr(value) for cell, value in pairs]
         return Block(

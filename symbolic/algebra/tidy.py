@@ -76,16 +76,27 @@ class Tidier:
                 continue
             scale, written = self._oriented(factor, by)
             constant /= scale**exponent
-            if exponent == 1 and len(factor) > 2 and not factor.has_one_sign:
-                mixed = len(above), factor, scale
-            (above if exponent > 0 else below).append(power(written, exponent))
+            side = above if exponent > 0 else below
+            complement = len(factor) == 2 and len(factor.degrees) == 1
+            if (
+                abs(exponent) == 1
+                and not factor.has_one_sign
+                and not complement
+                and (exponent > 0 or self._is_level(factor))
+            ):
+                mixed = side, len(side), factor, scale, exponent
+            side.append(power(written, exponent))
         if constant < 0 and mixed:
-            # A long difference takes the minus sign in.
-            place, factor, scale = mixed
-            constant, above[place] = -constant, self._written(factor, -scale, by)
+            # A difference other than 1 - p takes the minus sign in.
+            side, place, factor, scale, exponent = mixed
+            constant, side[place] = -constant, power(self._written(factor, -scale, by), exponent)
         if exponentials:
             above.append(Term("exp", (self.term(self.ring.total(exponentials)),)))
         return mul(number(constant), *above, *below)
+
+    def _is_level(self, factor: Factor) -> bool:
+        """Whether the point leaves it open which way round to write a factor."""
+        return bool(factor.poly(*self._values) == 0)
 
     def reduced(self, value: Rational) -> Rational:
         """With the square of each square root replaced by what it equals."""

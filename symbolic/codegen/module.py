@@ -57,14 +57,15 @@ def _radius(*entries: Real) -> Real:
     matrix, valid = _square(entries)
     return np.linalg.eigvals(matrix).real.max(axis=-1) * valid
 """,
-    "_weight": '''\
-def _weight(position: int, *entries: Real) -> Real:
-    """The slope of the spectral radius in one entry, from the left and right null vectors."""
+    "_weights": '''\
+def _weights(*entries: Real) -> list[Real]:
+    """The slope of the spectral radius in each entry, from the left and right null vectors."""
     matrix, valid = _square(entries)
     radius, size = np.linalg.eigvals(matrix).real.max(axis=-1), matrix.shape[-1]
     u, _, vh = np.linalg.svd(matrix - radius[..., None, None] * np.eye(size))
     left, right = u[..., :, -1], vh[..., -1, :]
-    return left[..., position // size] * right[..., position % size] / (left * right).sum(axis=-1) * valid
+    scale = valid / (left * right).sum(axis=-1)
+    return [left[..., i] * right[..., j] * scale for i in range(size) for j in range(size)]
 ''',
 }
 
@@ -128,7 +129,7 @@ class _Module:
         used = [
             name
             for name in _HELPERS
-            if f"{name}(" in code or (name == "_square" and re.search(r"_(radius|weight)\(", code))
+            if f"{name}(" in code or (name == "_square" and re.search(r"_(radius|weights)\(", code))
         ]
         return "\n\n".join(
             [_HEADER, *(_HELPERS[name] for name in used), code, f"MODEL: dict[str, Any] = {_table(data, 0)}\n"]

@@ -112,10 +112,10 @@ class Body:
             case "root":
                 inside = self._text(args[0], _SUM)
                 return f"np.sqrt({inside})" if term.value == 2 else f"_root({inside}, {term.value})", _ATOM
-            case "radius":
-                return self._assigned(f"_radius({self._listed(args)})")
+            case "radius" | "weights":
+                return self._assigned(f"_{term.op}({self._listed(args)})")
             case "weight":
-                return self._assigned(f"_weight({term.value}, {self._listed(args[0].args)})")
+                return f"{self._text(Term('weights', args[0].args), _ATOM)}[{term.value}]", _ATOM
             case "difference":
                 return f"_difference({self._listed(args)})", _ATOM
             case op if op in _CALLS:

@@ -25,6 +25,7 @@ class Point:
     def __init__(self, coordinates: Mapping[str, Fraction]) -> None:
         self.coordinates = coordinates
         self._memo: dict[Term, Any] = {}
+        self._slopes: dict[Term, list[Any]] = {}
 
     def value(self, term: Term) -> Any:
         """An exact fmpq or an arb ball. Raises UndefinedError only where the term surely has no value."""
@@ -97,7 +98,10 @@ class Point:
             case "radius":
                 return _radius(args)
             case "weight":
-                return _weight([self._memo[entry] for entry in term.args[0].args], args[0], term.value)
+                radius = term.args[0]
+                if radius not in self._slopes:
+                    self._slopes[radius] = _weights([self._memo[entry] for entry in radius.args], args[0])
+                return self._slopes[radius][term.value]
         return arb("nan")
 
     def _in_lowest_terms(self, term: Term) -> Any:
@@ -159,13 +163,13 @@ def _radius(entries: list[Any]) -> Any:
     return low.union(high) if enclosed else arb("nan")
 
 
-def _weight(entries: list[Any], radius: Any, position: int) -> Any:
-    """Jacobi's formula: a cofactor of (radius - K) over the sum of its diagonal cofactors."""
+def _weights(entries: list[Any], radius: Any) -> list[Any]:
+    """The slope in entry (i, j) is u[i]*v[j]/(u.v), for the left and right eigenvectors, scaled to end in 1."""
     size = isqrt(len(entries))
-
-    def cofactor(row: int, column: int) -> Any:
-        places = [(i, j) for i in range(size) for j in range(size) if i != row and j != column]
-        minor = [radius * int(i == j) - entries[i * size + j] for i, j in places]
-        return arb_mat(size - 1, size - 1, minor).det() * (-1) ** (row + column)
-
-    return cofactor(*divmod(position, size)) / sum(cofactor(i, i) for i in range(size))
+    last, vectors = size - 1, []
+    for across, down in ((size, 1), (1, size)):
+        minor = [radius * int(i == j) - entries[i * down + j * across] for i in range(last) for j in range(last)]
+        column = arb_mat(last, 1, [entries[i * down + last * across] for i in range(last)])
+        vectors.append([*arb_mat(last, last, minor).solve(column, nonstop=True).entries(), arb(1)])
+    scale = sum(u * v for u, v in zip(*vectors, strict=True))
+    return [u * v / scale for u in vectors[0] for v in vectors[1]]

@@ -13,10 +13,10 @@ from epiproof.symbolic.algebra.bridge import Expr, to_sympy, to_term
 from epiproof.symbolic.algebra.infix import show, show_tree
 from epiproof.symbolic.algebra.tidy import Tidier
 from epiproof.symbolic.errors import InputError, LimitError, UndefinedError, UnknownNameError
-from epiproof.symbolic.kernel.logic import RELATION_OF
+from epiproof.symbolic.kernel.logic import POSITIVE, RELATION_OF
 from epiproof.symbolic.kernel.matrices import entries
 from epiproof.symbolic.kernel.scope import Scope, Value
-from epiproof.symbolic.kernel.terms import Term
+from epiproof.symbolic.kernel.terms import Term, mul
 from epiproof.symbolic.kernel.translate import Translation
 from epiproof.symbolic.limits import tick
 from epiproof.symbolic.model.assumptions import bounded_below
@@ -225,7 +225,9 @@ class Book:
         """Prove a sign, or else record it as a condition on the results. Returns whether it was proved."""
         if self.holds(expr, signs):
             return True
-        need = Requirement(f"{self.text(self.tidy(expr))} {RELATION_OF[signs]} 0", why, self.variant)
+        whole = self.tidy(expr)
+        factors = [f for f in (whole.args if whole.op == "mul" else [whole]) if not self.holds(to_sympy(f), POSITIVE)]
+        need = Requirement(f"{self.text(mul(*factors))} {RELATION_OF[signs]} 0", why, self.variant)
         if all((other.text, other.variant) != (need.text, need.variant) for other in self.requirements):
             self.requirements.append(need)
         return False

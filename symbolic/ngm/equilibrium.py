@@ -44,7 +44,14 @@ class Equilibrium:
         self.unknowns = [name for name in system.model.uninfected if name in self.rates or name in self.given]
         self._susceptible = {name for name in self.rates if self._is_drained(sp.Symbol(name), full)}
         self.at: dict[Expr, Expr] = dict(self._no_infection)
-        self._name(self._choose(self._candidates()))
+        chosen = self._choose(self._candidates())
+        if self._susceptible and all(chosen.values.get(name) == ZERO for name in self._susceptible):
+            source = system.model.file.source
+            cure = "give births and deaths one rate if they balance, or write a growing population in proportions"
+            raise source.error(
+                source.key("equations"), f"the only disease-free equilibrium has no one to infect; {cure}"
+            )
+        self._name(chosen)
 
     def _without_infection(self, expr: Expr, state: Expr) -> Term:
         value = expr.xreplace(self._no_infection)
@@ -54,7 +61,9 @@ class Equilibrium:
 
     def _is_drained(self, state: Expr, full: Mapping[Expr, Expr]) -> bool:
         parts = [part for part in sp.Add.make_args(full[state]) if state in part.free_symbols]
-        return any(part.free_symbols.intersection(self.system.infected) for part in parts)
+        return any(
+            part.as_coeff_Mul()[0] < 0 and part.free_symbols.intersection(self.system.infected) for part in parts
+        )
 
     def _stated(self) -> list[Term]:
         equations = []

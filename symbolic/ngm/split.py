@@ -143,7 +143,10 @@ class Splitter:
                     split.new[state].append((term.expr, reason))
                     continue
                 split.other[state].append(term.expr)
-                if gain is term and self.system.states_in(term.kernel) == {state}:
+                slope = (
+                    term.kernel.diff(state).xreplace({state: 0}) if self.system.states_in(term.kernel) == {state} else 0
+                )
+                if gain is term and slope != 0 and not term.coefficient.is_Add:
                     self.book.note(
                         f"The growth `{self._text(term.expr)}` of `{state}` is counted as a transition. Counting it in "
                         "[new_infections] would change R0, though not its threshold."

@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import cached_property
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
-from epiproof.symbolic.kernel.logic import ANY_SIGN, NEGATIVE, NIL, POSITIVE, Atom, truth, values
+from epiproof.symbolic.kernel.logic import NEGATIVE, NIL, POSITIVE, Atom, truth, values
 from epiproof.symbolic.kernel.point import Point
 from epiproof.symbolic.kernel.problem import Problem
 from epiproof.symbolic.kernel.structure import Signs
-from epiproof.symbolic.kernel.terms import Term, variable
+from epiproof.symbolic.kernel.terms import Term
 from epiproof.symbolic.limits import tick
 from epiproof.symbolic.proof.decide import Setting, region_point
 from epiproof.symbolic.proof.prover import Prover
@@ -60,9 +60,6 @@ class Oracle:
     def signs(self, terms: list[Term]) -> Signs:
         """What is proved of the signs of these terms' parts, with little effort."""
         self._prover.named = ()
-        for name in sorted(frozenset[str]().union(*(term.variables for term in terms))):
-            if self._prover.signs(variable(name)) == ANY_SIGN:
-                self._prover.learn_sign(variable(name), needed=False)
         self._prover.learn_signs(terms)
         return self._prover.signs
 

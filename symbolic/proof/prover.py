@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from itertools import islice
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
+from epiproof.symbolic.kernel.calculus import derivative
 from epiproof.symbolic.kernel.checker import Json
 from epiproof.symbolic.kernel.logic import (
     ANY_SIGN,
@@ -64,18 +65,21 @@ class Prover:
     def learn_signs(self, terms: Iterable[Term]) -> None:
         """Prove the signs of small sums such as 1 - p, and of denominators, from the leaves up."""
         terms = list(terms)
+        nodes = subterms(terms)
+        for node in nodes:
+            if node.op == "var" and self.signs(node) == ANY_SIGN:
+                self._learn_sign(node, needed=False)
         for block in self.blocks(terms):
             if self.signs(block) not in (NEGATIVE, POSITIVE):
-                self.learn_sign(block, needed=True)
-        nodes = subterms(terms)
+                self._learn_sign(block, needed=True)
         critical = {condition.value for condition in domain(nodes)}
         for node in nodes:
             if node.op != "add" or node.size > _LARGEST_LEMMA or self.signs(node) != ANY_SIGN:
                 continue
             if node.size <= _SMALL_SUM or node in critical or any(arg.op == "root" for arg in subterms([node])):
-                self.learn_sign(node, needed=node in critical or node.size > _SMALL_SUM)
+                self._learn_sign(node, needed=node in critical or node.size > _SMALL_SUM)
 
-    def learn_sign(self, node: Term, needed: bool) -> None:
+    def _learn_sign(self, node: Term, needed: bool) -> None:
         seen = 0
         for point in self.probes:
             with suppress(UndefinedError):
@@ -164,7 +168,11 @@ class Prover:
         radicands = [node for node in subterms(terms, guards=False) if node.op == "root"]
         found = [node for node in subterms([*conditions, *radicands], plain, guards=False) if node in plain]
         used = set(subterms(terms, found, guards=False))
-        return found if len(found) > 1 and used.intersection(found) else []
+        if len(found) < 2 or not used.intersection(found):
+            return []
+        # The chain rule leaves each block's own derivative whole, so that can be a block too.
+        slopes = (derivative(block, name) for block in found for name in sorted(block.variables) if radicands)
+        return found + [slope for slope in dict.fromkeys(slopes) if slope in used and slope.size > _SMALL_SUM]
 
     @cached_property
     def _rational_names(self) -> set[Term]:

@@ -6,7 +6,8 @@ import sympy as sp
 import epiproof
 from tests.support import ROOT
 
-PUBLIC = "CertificateError Derivation EpiproofError Expression InfeasibleError InputError LimitError Model Outcome Report Sensitivity Trajectory UndefinedError check evaluate from_sympy from_text load"
+PUBLIC = """CertificateError Derivation EpiproofError Expression InfeasibleError InputError LimitError
+Model Outcome Report Sensitivity Trajectory UndefinedError check evaluate from_sympy from_text load"""
 
 
 def test_the_public_names():

@@ -166,7 +166,7 @@ def test_pandas_keeps_its_index():
     assert shuffled["a"] == pytest.approx(6)
     with pytest.raises(epiproof.InputError, match="nearly, or repeats, `gamma`"):
         evaluate("Delta", frame.assign(gama=1))
-    with pytest.raises(epiproof.InputError, match="index of .* differs"):
+    with pytest.raises(epiproof.InputError, match=r"index of .* differs"):
         evaluate("R0", rho=frame.rho, beta=pd.Series([1, 2, 3]))
 
 

@@ -42,7 +42,7 @@ def test_a_derivative_that_is_always_zero_is_no_boundary_case(tb):
 
 
 def test_a_bound_is_replaced_only_on_request(tb):
-    with pytest.raises(epiproof.InputError, match="the model's `p <= 1`.*--drop"):
+    with pytest.raises(epiproof.InputError, match=r"the model's `p <= 1`.*--drop"):
         tb.prove("R0 > 0", given="p > 1")
     assert "only equality" in tb.prove("diff(R0, k) >= 0", given="p >= 1").notes[0]
     assert tb.prove("diff(R0, k) >= 0", given="p >= 1", drop="1 >= p").verdict == "refuted"

@@ -11,8 +11,8 @@ from tests.support.models import SIR, SIR_WITH_VALUES, model
 TYPED = {
     "primes": "S' = L - beta*S*I - mu*S\nI′ = beta*S*I - (gamma + mu)*I",
     "Greek and Unicode signs": "dS/dt = L − β·S·I − μ·S\ndI/dt = β×S×I − (γ + μ)·I",
-    "comments and long lines": "# hosts\ndS/dt = L   # births\n   - beta*S*I\n   - mu*S\n\ndI/dt = beta*S*I -\n (gamma + mu)*I",
-    "helpers in any order": "dS/dt = L - new - mu*S\nnew = force*S\ndI/dt = new - out*I\nout = gamma + mu\nforce = beta*I",
+    "long lines": "# x\ndS/dt = L   # births\n   - beta*S*I\n   - mu*S\n\ndI/dt = beta*S*I -\n (gamma + mu)*I",
+    "helpers": "dS/dt = L - new - mu*S\nnew = force*S\ndI/dt = new - out*I\nout = gamma + mu\nforce = beta*I",
     "flows": "-> S: L\nS -> I: beta*S*I\nS -> : mu*S\nI → 0: (gamma + mu)*I",
     "functions of time": "dS(t)/dt = L - beta*S(t)*I(t) - mu*S(t)\nd/dt I = beta*S(t)*I(t) - gamma*I(t) - mu*I(t)",
 }

@@ -70,7 +70,21 @@ def test_the_testing_structure_with_10_stages_has_its_threshold_at_one():
     loaded = epiproof.from_text(models.tested_stages(10))
     value = loaded.evaluate("R0")
     scaled = {f"beta{k}": 1 / (k + 1) / value for k in range(1, 11)}
+    assert loaded.prove("diff(R0, theta_w) <= 0").verdict == "proved"
     assert abs(leading_eigenvalue(loaded, **scaled)) < 1e-8 < abs(leading_eigenvalue(loaded))
+
+
+def test_the_stable_equilibrium_at_the_values_is_chosen():
+    equations = "S' = S*(1 - S/K) - S*I - S*P; I' = S*I - I*P - I; P' = S*P + I*P - 2*P"
+    found = [epiproof.from_text(equations, ["I"], values={"K": K}).evaluate("R0") for K in (1.5, 4)]
+    assert found == pytest.approx([1.5, 2 / (1 + 1 / 2)])
+
+
+def test_a_derivative_of_two_coupled_patches():
+    equations = """
+        S1' = L1 - b1*S1*I1 - m*S1 - a*S1 + c*S2;  I1' = b1*S1*I1 - (g + m)*I1 - a*I1 + c*I2
+        S2' = L2 - b2*S2*I2 - m*S2 + a*S1 - c*S2;  I2' = b2*S2*I2 - (g + m)*I2 + a*I1 - c*I2"""
+    assert epiproof.from_text(equations, ["I1", "I2"]).prove("diff(R0, g) < 0").verdict == "proved"
 
 
 def test_a_long_cycle():
@@ -94,6 +108,7 @@ REFUSED = {
     "no way out": (model("S' = 1 - S - b*S*I\nI' = b*S*I", "I"), "V is singular"),
     "no infection": (model("I' = b*I - g*I", "I"), r"\[new_infections\]"),
     "no equilibrium": (model("S' = L - b*S*I\nI' = b*S*I - g*I", "I"), "dS/dt is L, not 0"),
+    "extinction": (model("S' = a*S - d*S - b*S*I\nI' = b*S*I - I", "I"), "no one to infect"),
     "wrong equilibrium": (SIR + '[dfe]\nS = "L"', r"no equilibrium; correct \[dfe\]"),
     "invented infection": (SIR + '[new_infections]\nI = "2*beta*S*I"', "not a term of dI/dt"),
     "no slope": (model("S' = 1 - S - b*S*sqrt(I)\nI' = b*S*sqrt(I) - I", "I"), "no finite slope"),

@@ -126,7 +126,8 @@ def test_the_page_renders_in_a_browser(written, tmp_path):
         overflow: document.documentElement.scrollWidth - innerWidth});
     })</script>"""
     (tmp_path / "page.html").write_text((written / "report.html").read_text(encoding="utf-8") + probe, encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync"
     root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
         browser,
