@@ -45,9 +45,7 @@ def speed() -> None:
     times = {name: best(work, 9) for name, work in contenders.items()}
     for name, seconds in times.items():
         ratios = times["lambdify(cse=True)"] / seconds, seconds / times["streaming the inputs"]
-        print(
-            f"{name:22} {1e9 * seconds / POINTS:6.1f} ns a point, {ratios[0]:5.1f} times as fast as cse, {ratios[1]:5.1f} times streaming"
-        )
+        print(f"{name:22} {1e9 * seconds / POINTS:6.1f} ns, cse/this {ratios[0]:5.1f}, this/streaming {ratios[1]:5.1f}")
 
 
 def memory() -> None:

@@ -1,31 +1,77 @@
-"""The paper's audit, and its sign claims against Z3 alone."""
+"""The paper's audit, and its true sign claims against Z3."""
 
+import gc
+import operator
 import time
+from functools import reduce
+from typing import Any
 
+import z3
 from common import EPIPROOF, ROOT, cold
 
 import epiproof
-from epiproof.symbolic.kernel.logic import values
+from epiproof.cli import GC_THRESHOLDS
+from epiproof.symbolic.kernel.logic import RELATION_OF, All, Atom, Formula, negated
 from epiproof.symbolic.kernel.problem import Problem, contrary
 from epiproof.symbolic.kernel.structure import Signs
-from epiproof.symbolic.kernel.terms import subterms
-from epiproof.symbolic.model.file import Claim
+from epiproof.symbolic.kernel.terms import Term, fold
 from epiproof.symbolic.proof import solver
 from epiproof.symbolic.proof.decide import decide
 
 Z3_SECONDS = 20
+RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 
 
-def z3_alone(problem: Problem) -> tuple[bool, float]:
-    """Z3 gets the claim with its denominators cleared and its factors found. Its start-up is not counted."""
-    import z3
+def as_stated(problem: Problem) -> str:
+    """The region and the claim's negation, with derivatives taken and nothing simplified."""
+    engine, memo = z3.Solver(), dict[Term, Any]()
 
-    script = solver.script(contrary(problem.claim, problem.hypotheses, Signs(), (), False)[0])
+    def step(term: Term, args: list[Any]) -> Any:
+        match term.op:
+            case "num":
+                return z3.RealVal(str(term.value))
+            case "var":
+                return z3.Real(term.value)
+            case "add" | "mul":
+                return reduce(getattr(operator, term.op), args)
+            case "pow":
+                whole = reduce(operator.mul, args * abs(term.value))
+                engine.add(*[args[0] != 0] * (term.value < 0))
+                return whole if term.value > 0 else 1 / whole
+            case "root":
+                engine.add((root := z3.FreshReal()) >= 0, root * root == args[0])
+                return root
+            case "max":
+                return z3.If(args[0] >= args[1], *args)
+        return {"guard": args[0]}[term.op]
+
+    def formula(part: Formula[Term]) -> Any:
+        if isinstance(part, Atom):
+            return RELATIONS[RELATION_OF[part.signs]](fold(part.value, step, memo, guards=False), 0)
+        return (z3.And if isinstance(part, All) else z3.Or)(*map(formula, part.parts))
+
+    engine.add(*map(formula, [*problem.hypotheses, negated(problem.claim)]))
+    return str(engine.sexpr())
+
+
+def prepared(problem: Problem) -> str:
+    """The same after epiproof has cleared the denominators, factored, and divided out factors of known sign."""
+    return solver.script(contrary(problem.claim, problem.hypotheses, Signs(), (), False)[0])
+
+
+def by_z3(script: str) -> tuple[bool, float]:
     engine = z3.SolverFor("QF_NRA")
     engine.set("timeout", 1000 * Z3_SECONDS)
     engine.from_string(script)
     start = time.perf_counter()
-    return engine.check() != z3.unknown, min(time.perf_counter() - start, Z3_SECONDS)
+    return engine.check() == z3.unsat, min(time.perf_counter() - start, Z3_SECONDS)
 
 
 def main() -> None:
@@ -34,29 +80,24 @@ def main() -> None:
     if (manuscript := ROOT.parent / "shared/paper/SIR_manuscript_arxiv.tex").exists():
         audit = cold([*EPIPROOF, "audit", manuscript])
         print(f"audit: {audit}, which is {audit.seconds / verify.seconds:.2f} times verify")
+    gc.set_threshold(*GC_THRESHOLDS)
     book = epiproof.load()._book
     setting, rows = book.setting(), []
-    claims: list[Claim] = [claim for claim in book.model.file.claims if claim.expect == "proved" and not claim.drop]
-    for claim in claims:
+    for claim in book.model.file.claims:
         given = [snippet.text for snippet in claim.given]
         problem = Problem.read(book.scope, claim.says.text, [*setting.region, *given])
-        if problem.is_identity or problem.existential:
-            continue
-        start = time.perf_counter()
-        decided = decide(setting, claim.says.text, given, quick=True).verdict != "undecided"
-        ours = time.perf_counter() - start
-        rooted = any(node.op == "root" for node in subterms(values(problem.claim, *problem.hypotheses)))
-        rows.append((rooted, decided, ours, *z3_alone(problem)))
-        print(
-            f"  {claim.id:40} {ours:6.3f} s   Z3 {rows[-1][4]:6.2f} s{'' if rows[-1][3] else ', gave up'}", flush=True
-        )
-    for title, chosen in (("All true sign claims", rows), ("Those without roots", [row for row in rows if not row[0]])):
-        _, mine, seconds, theirs, z3_seconds = map(sum, zip(*chosen, strict=True))
-        print(
-            f"{title}, {len(chosen)}: epiproof decides {mine} in {seconds:.2f} s, Z3 {theirs} in {z3_seconds:.0f} s.",
-            end=" ",
-        )
-        print(f"Ratio {z3_seconds / seconds:.0f}.")
+        if claim.expect == "proved" and not (claim.drop or problem.is_identity or problem.existential):
+            start = time.perf_counter()
+            ours = decide(setting, claim.says.text, given).verdict == "proved", time.perf_counter() - start
+            rows.append((ours, by_z3(as_stated(problem)), by_z3(prepared(problem))))
+            print(
+                f"  {claim.id:40}",
+                *(f"{seconds:7.3f} s{' ' if done else '?'}" for done, seconds in rows[-1]),
+                flush=True,
+            )
+    totals = [tuple(map(sum, zip(*column, strict=True))) for column in zip(*rows, strict=True)]
+    for title, (done, seconds) in zip(("epiproof", "Z3 alone", "Z3 after our algebra"), totals, strict=True):
+        print(f"{title}: {done} of {len(rows)} in {seconds:.1f} s, {seconds / totals[0][1]:.0f} times our time")
 
 
 if __name__ == "__main__":

@@ -56,8 +56,8 @@ class Doubled:
         first = self.hi / other.hi
         return Doubled(*_two_sum(first, (self - other * first).hi / other.hi))
 
-    def __pow__(self, exponent: int) -> "Doubled":
-        return self if exponent == 1 else self.of((self * self) ** (exponent // 2) * (self if exponent % 2 else 1))
+    def __pow__(self, exponent: int) -> Any:
+        return self if exponent == 1 else (self * self) ** (exponent // 2) * (self if exponent % 2 else 1)
 
     def __sub__(self, other: Any) -> "Doubled":
         return self + -self.of(other)

@@ -11,6 +11,9 @@ from epiproof.cli.parser import build_parser
 from epiproof.cli.terminal import say
 from epiproof.symbolic.errors import EpiproofError
 
+# Terms hold no cycles, so the collector's frequent passes over SymPy's objects only cost time.
+GC_THRESHOLDS = (200_000, 20, 100)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
@@ -21,9 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
-    # Terms hold no cycles, so the collector's frequent passes over SymPy's objects only cost time.
     thresholds = gc.get_threshold()
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(*GC_THRESHOLDS)
     try:
         module, function = arguments.run.split(".")
         status: int = getattr(import_module(f"epiproof.cli.{module}"), function)(arguments)

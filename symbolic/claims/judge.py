@@ -22,7 +22,7 @@ from epiproof.symbolic.limits import SECONDS_PER_CLAIM, time_limit
 from epiproof.symbolic.model.assumptions import links
 from epiproof.symbolic.model.book import Book
 from epiproof.symbolic.model.file import Claim
-from epiproof.symbolic.proof.decide import PROVED, REFUTED, UNDECIDED, Decision, EmptyRegionError
+from epiproof.symbolic.proof.decide import PROVED, REFUTED, UNDECIDED, Decision, EmptyRegionError, decide
 from epiproof.symbolic.proof.region import variables
 from epiproof.symbolic.text.names import shortened, suggestion
 from epiproof.symbolic.text.syntax import Node, parse
@@ -95,24 +95,40 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM, explain:
         [need.text for need in book.fixings([*says, *given]) if mentioned & {*parse(need.text).names()}]
     )
     needs = [need.text for need in book.needs([*says, *given])]
-    question = stated.within(needs)
     try:
+        needs += _no_longer_assured(book, stated, seconds) if claim.drop else []
+        question = stated.within(needs)
         decision = question.decide(seconds)
         if needs:
             decision = _beyond_requirements(stated, decision, needs, outcome, seconds)
     except EmptyRegionError:
-        raise (claim.given or (claim.says,))[0].error(_why_empty(question, needs)) from None
+        raise (claim.given or (claim.says,))[0].error(_why_empty(stated.within(needs), needs)) from None
     except UndefinedError as error:
         raise claim.says.error(f"{error}; check its denominators and roots") from None
     _record(book, decision, outcome)
     if decision.verdict == REFUTED and explain:
         with suppress(LimitError, InputError), time_limit(min(seconds, _SECONDS_TO_EXPLAIN)):
             _explain(book, question, decision, outcome)
+    loose = [name for name in book.model.compartments if name in variables(problem.claim)]
+    if decision.verdict == REFUTED and loose and book.derived_behind(says):
+        outcome.notes.append(
+            f"`{loose[0]}` is a free compartment here. For a value at the equilibrium, use its _star name."
+        )
     if claim.new and decision.verdict != UNDECIDED:
         outcome.category = kinds.NEW
     if decision.verdict == PROVED:
         outcome.notes += _squeezed_bounds(question)
     return outcome
+
+
+def _no_longer_assured(book: Book, stated: Question, seconds: float) -> list[str]:
+    """The conditions of the derivation that rested on a bound which the claim sets aside."""
+    freed = variables(*map(book.scope.formula, set(book.setting().region).difference(stated.setting.region)))
+    texts = dict.fromkeys(need.text for need in book.needs([stated.statement, *stated.given], established=True))
+    affected = [text for text in texts if variables(book.scope.formula(text)) & freed]
+    return [
+        text for text in affected if decide(stated.setting, text, stated.given, seconds, quick=True).verdict != PROVED
+    ]
 
 
 def _beyond_requirements(

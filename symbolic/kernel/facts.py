@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import product
 from math import prod
+from typing import Any
 
 from flint import fmpq
 
@@ -53,6 +54,7 @@ class Facts:
         self.known: dict[Factor, int] = {}
         self.rest: list[Formula[Rational]] = [mapped(formula, _without_denominators) for formula in formulas]
         self.closed = False
+        self.last_step: tuple[str, list[Any]] | None = None
         self._variables: dict[int, int] = {}
         self._evident: dict[Factor, int] = {}
         self._changed = True

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from epiproof.symbolic.errors import LimitError, UndefinedError
 from epiproof.symbolic.kernel.facts import FALSE, Facts
@@ -75,6 +76,11 @@ def contrary(
             raise LimitError("an opaque term could hide a factor that cancels")
         else:
             stated += own_conditions(node)
+    return _translated(tuple(stated), frozenset(opaque), bounds)
+
+
+@lru_cache(maxsize=12)
+def _translated(stated: tuple[Formula[Term], ...], opaque: frozenset[Term], bounds: bool) -> tuple[Facts, int]:
     try:
         translation = Translation(values(*stated), opaque, spare=True)
     except UndefinedError:

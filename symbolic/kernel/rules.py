@@ -45,7 +45,10 @@ class Branch:
 
 
 def apply(facts: Facts, step: Step) -> list[Branch]:
-    return _RULES[step[0]](facts, *step[1:])
+    """The last outcome is kept, so that rechecking a proof just found does not redo its algebra."""
+    if facts.last_step is None or facts.last_step[0] != repr(step):
+        facts.last_step = repr(step), _RULES[step[0]](facts, *step[1:])
+    return facts.last_step[1]
 
 
 def require(condition: object, complaint: str) -> None:

@@ -16,6 +16,7 @@ from epiproof.symbolic.manuscript.document import Maths, find_maths
 from epiproof.symbolic.manuscript.layout import RELATIONS
 from epiproof.symbolic.manuscript.macros import Expander
 from epiproof.symbolic.manuscript.reading import SLASH_NOTES, Manuscript, Place, Reading
+from epiproof.symbolic.manuscript.roles import other_role
 from epiproof.symbolic.manuscript.symbols import Unreadable
 from epiproof.symbolic.manuscript.tokens import tokenise, written
 from epiproof.symbolic.model.book import Book
@@ -122,8 +123,10 @@ class _Auditor:
             if outcome.verdict == PROVED:
                 outcome.notes += notes
                 return outcome
-        if kind := self._not_a_claim(attempts[0][0], readings[0], place):
-            raise Unreadable(f"`{shortened(attempts[0][0])}` does not hold everywhere, and is taken as a {kind}", kind)
+        if kind := other_role(self.manuscript, place, readings[0], attempts[0][0]):
+            raise Unreadable(
+                f"`{shortened(attempts[0][0])}` does not hold everywhere, and does not read as a claim", kind
+            )
         for statement, given, notes in attempts:
             if statement == attempts[0][0]:
                 outcome = self._judged(statement, given, explain=True)
@@ -151,6 +154,18 @@ class _Auditor:
                     self._proportion(text, chosen) if " propto " in text else text for text in texts
                 )
                 yield statement, given + self._divisors(statement), notes + remarks
+                if there := self._at_equilibrium(statement):
+                    remarks = [*remarks, "Compartments are read at the disease-free equilibrium."]
+                    yield statement, given + there + self._divisors(statement), notes + remarks
+
+    def _at_equilibrium(self, statement: str) -> list[str]:
+        """A formula for a derived result may leave the stars off its compartments."""
+        inside = self._variables(statement)
+        if parse(statement).names()[:1] not in ([name] for name in self.book.results) or inside & {
+            *self.book.model.infected
+        }:
+            return []
+        return [f"{state} == {value}" for state, value in self.book.equilibria[""].items() if state in inside]
 
     def _relevant(self, settings: dict[str, tuple[str, int]], texts: list[str]) -> dict[str, tuple[str, int]]:
         inside = {name for text in texts for name in self._variables(text.replace(" propto ", " == "))}
@@ -203,34 +218,6 @@ class _Auditor:
             if op == "/" and part.names()
         ]
         return list(dict.fromkeys(f"{show_tree(divisor)} != 0" for divisor in divisors))
-
-    def _not_a_claim(self, statement: str, reading: Reading, place: Place) -> str:
-        """Displays also set values and state conditions, and those are never called refuted."""
-        tree = parse(statement)
-        everything = [parse(side) for chain in reading.chains for side in chain.sides]
-        if reading.connectives:
-            return "condition" * (reading.connectives != ["iff"])
-        if (
-            any(node.text == "diff" for side in everything for node in side.walk())
-            or "propto" in reading.chains[0].relations
-        ):
-            return ""
-        chains = [node for node in tree.walk() if node.kind == "chain"]
-        if any(node.operators != ("==",) for node in chains):
-            return "condition"
-        left, right = chains[0].parts
-        if statement != " and ".join(reading.links) and any(side.text in self.book.model.states for side in everything):
-            return "" if not set(tree.names()) & set(self.book.variables) else "condition"
-        derived = set(tree.names()) & (self.book.definitions.keys() - self.manuscript.defined_at.keys())
-        helped = set(tree.names()) & self.manuscript.defined_at.keys()
-        if (
-            not derived
-            and not helped
-            and (left.kind == "name" or right.kind == "name" or not left.names() or not right.names())
-        ):
-            return "condition"
-        threshold = left.kind == "name" and right.kind == "number" and (left.text == "R0" or left.text.endswith("_dt"))
-        return "condition" * threshold
 
     def _judged(self, statement: str, given: list[str], explain: bool) -> Outcome:
         try:

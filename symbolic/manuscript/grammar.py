@@ -6,7 +6,7 @@ from epiproof.symbolic.limits import MAX_NESTING
 from epiproof.symbolic.manuscript.cursor import TIMES, split
 from epiproof.symbolic.manuscript.derivatives import Derivatives
 from epiproof.symbolic.manuscript.layout import CONNECTIVES, MATRIX, OPENERS, RELATIONS
-from epiproof.symbolic.manuscript.meanings import Meanings
+from epiproof.symbolic.manuscript.meanings import Meanings, UnknownSymbol
 from epiproof.symbolic.manuscript.symbols import (
     Symbol,
     Unreadable,
@@ -239,7 +239,9 @@ class Reader(Derivatives):
         if meanings.knows(whole := scripted(nucleus, below, above)):
             symbol, above = whole, []
         else:
-            stars = int(flattened(above[:1]) == "*")
+            # No one prints a power of zero, so S^0 is a name.
+            marked = flattened(above) in ("0", "**")
+            stars = len(above) if marked else int(flattened(above[:1]) == "*")
             symbol, above = scripted(nucleus, below, above[:stars]), above[stars:]
         if flattened(above) == "prime" or (symbol.accent == "dot" and not meanings.knows(symbol)):
             text, above = (
@@ -250,6 +252,8 @@ class Reader(Derivatives):
             return meanings.radius(self._whole(self._enclosed()))
         else:
             text = meanings.value(symbol)
+        if flattened(above).isalpha() and meanings.is_result(symbol):
+            raise UnknownSymbol(scripted(symbol, [], above))
         self._skip_arguments(symbol, text)
         return self._raised(text, above) if above else text
 

@@ -78,9 +78,9 @@ class Meanings:
         if names := self._names(symbol):
             return self.renamed.get(names[0], names[0])
         book = self.book
-        for name in self._names(replace(symbol, above="")) if symbol.above == "*" else ():
+        for name in self._names(replace(symbol, above="")) if symbol.above in ("*", "0") else ():
             if name in book.equilibria[""]:
-                return f"({book.equilibria[''][name]})"
+                return f"{name}_star" if f"{name}_star" in book.results else f"({book.equilibria[''][name]})"
             if name in book.model.equations.helpers:
                 return self.at_equilibrium(name)
         matrices = (

@@ -105,12 +105,14 @@ class Manuscript:
         """The symbol, if the statement begins with one alone and an equals sign."""
         tokens = [token for token in place.statement.tokens if token.text != "&"]
         try:
-            found = read_symbol(tokens, 0, 1)
+            found = read_symbol(tokens, 0)
         except Unreadable:
             return None
         if not found:
             return None
         symbol, end = found
+        if not re.fullmatch(r"\*{0,2}|0|(?!prime)[A-Za-z]+", symbol.above):
+            return None
         end += 3 * (written(tokens[end : end + 3]) == "(t)")
         return symbol if end < len(tokens) and RELATIONS.get(tokens[end].text) == "==" else None
 
@@ -119,7 +121,9 @@ class Manuscript:
         try:
             plain.value(symbol)
         except UnknownSymbol:
-            return "dot" not in symbol.accent and not self._fillings(symbol, plain)
+            base = replace(symbol, above="")
+            power = symbol.above.isalpha() and (base.key[0] == "e" or (plain.knows(base) and not plain.is_result(base)))
+            return not power and "dot" not in symbol.accent and not self._fillings(symbol, plain)
         except InputError:
             pass
         return False
@@ -184,7 +188,12 @@ class Manuscript:
             ) from None
         finally:
             helper.reading = False
-        parts = [symbol.base, symbol.accent, re.sub(r"\W", "", symbol.below), "star" * bool(symbol.above)]
+        parts = [
+            symbol.base,
+            symbol.accent,
+            re.sub(r"\W", "", symbol.below),
+            re.sub(r"\W", "", symbol.above.replace("*", "star")),
+        ]
         helper.name = self.book.fresh("_".join(filter(None, parts)))
         self.book.definitions[helper.name], self.defined_at[helper.name] = reading.chains[0].sides[0], place
         return helper.name

@@ -75,6 +75,7 @@ class Book:
         self.fractions: set[str] = set()
         # Why an appendix stopped early, if it did. Claims about its missing results are then undecided.
         self.unfinished = ""
+        self._established: list[Requirement] = []
         self._tidied: dict[tuple[object, ...], Term] = {}
         self._forget()
 
@@ -152,9 +153,10 @@ class Book:
 
     def prune(self) -> None:
         """Drop the working results that nothing rests on."""
+        conditions = {need.text for need in (*self.requirements, *self._established)}
         roots = [name for name, result in self.results.items() if not result.working]
         needed = set(
-            self.scope.definitions_behind(roots + [n for need in self.requirements for n in parse(need.text).names()])
+            self.scope.definitions_behind(roots + [name for text in conditions for name in parse(text).names()])
         )
         for name in [name for name in self.results if name not in needed]:
             del self.results[name], self.definitions[name]
@@ -224,6 +226,7 @@ class Book:
     def require(self, expr: Expr, signs: int, why: str) -> bool:
         """Prove a sign, or else record it as a condition on the results. Returns whether it was proved."""
         if self.holds(expr, signs):
+            self._established.append(Requirement(f"{self.text(expr)} {RELATION_OF[signs]} 0", why, self.variant))
             return True
         whole = self.tidy(expr)
         factors = [f for f in (whole.args if whole.op == "mul" else [whole]) if not self.holds(to_sympy(f), POSITIVE)]
@@ -232,10 +235,10 @@ class Book:
             self.requirements.append(need)
         return False
 
-    def needs(self, texts: Iterable[str]) -> list[Requirement]:
-        """The requirements behind the results that some statements use."""
+    def needs(self, texts: Iterable[str], established: bool = False) -> list[Requirement]:
+        """The requirements behind the results that some texts use, or those that the assumptions were shown to meet."""
         variants = {self.results[name].variant for name in self.derived_behind(texts)}
-        return [need for need in self.requirements if need.variant in variants]
+        return [need for need in (self._established if established else self.requirements) if need.variant in variants]
 
     def derived_behind(self, texts: Iterable[str]) -> list[str]:
         """The results of the derivation that some texts rest on."""

@@ -8,7 +8,7 @@ from itertools import islice, takewhile
 
 from epiproof.symbolic.errors import InputError, LimitError, TimeLimitError, UndefinedError
 from epiproof.symbolic.kernel.checker import FORMAT, VERSION, Json, check, checksum
-from epiproof.symbolic.kernel.logic import NONZERO, Atom, Formula, mapped, negated, values
+from epiproof.symbolic.kernel.logic import NIL, NONZERO, Atom, Formula, atoms, mapped, negated, values
 from epiproof.symbolic.kernel.point import Point
 from epiproof.symbolic.kernel.problem import Problem, contrary, equality_goals
 from epiproof.symbolic.kernel.scope import Scope
@@ -278,7 +278,9 @@ def _satisfying(conditions: Sequence[Formula[Term]], start: Coordinates) -> Coor
             tick()
         return None
 
-    for count, effort in ((6, Effort(0, 1, 1)), (80, Effort(8, 1, 24)), (400, Effort(16, 2, 300))):
+    # Drawn points never meet a nonlinear equation.
+    first = 6 if any(atom.signs == NIL for condition in conditions for atom in atoms(condition)) else 64
+    for count, effort in ((first, Effort(0, 1, 1)), (80, Effort(8, 1, 24)), (400, Effort(16, 2, 300))):
         if point := next(filter(accept, islice(samples(conditions, start, count), count)), None) or by_search(effort):
             return point
     point = solver.ask(*contrary(NOTHING, conditions, Signs(), (), True), seconds_left() / 3)[1]

@@ -69,11 +69,16 @@ class Prover:
         for node in nodes:
             if node.op == "var" and self.signs(node) == ANY_SIGN:
                 self._learn_sign(node, needed=False)
-        for block in self.blocks(terms):
+        blocks = self.blocks(terms)
+        for block in blocks:
             if self.signs(block) not in (NEGATIVE, POSITIVE):
                 self._learn_sign(block, needed=True)
         critical = {condition.value for condition in domain(nodes)}
+        # With blocks, the goal is small and their insides no longer matter, except where something divides.
+        outside = set(subterms(terms, blocks))
         for node in nodes:
+            if blocks and node not in critical and (node not in outside or node.size > _SMALL_SUM):
+                continue
             if node.op != "add" or node.size > _LARGEST_LEMMA or self.signs(node) != ANY_SIGN:
                 continue
             if node.size <= _SMALL_SUM or node in critical or any(arg.op == "root" for arg in subterms([node])):

@@ -18,6 +18,7 @@ _DIGITS = 40
 def script(facts: Facts) -> str:
     """The facts in SMT-LIB. Variables are numbered, so no text of the user's reaches the solver."""
     lines = [f"(declare-const v{i} Real)" for i in range(facts.used)]
+    lines += ["(assert false)"] * facts.closed
     return "\n".join([*lines, *(f"(assert {_formula(fact)})" for fact in facts.listed)])
 
 

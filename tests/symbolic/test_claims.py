@@ -45,9 +45,17 @@ def test_a_bound_is_replaced_only_on_request(tb):
     with pytest.raises(epiproof.InputError, match=r"the model's `p <= 1`.*--drop"):
         tb.prove("R0 > 0", given="p > 1")
     assert "only equality" in tb.prove("diff(R0, k) >= 0", given="p >= 1").notes[0]
-    assert tb.prove("diff(R0, k) >= 0", given="p >= 1", drop="1 >= p").verdict == "refuted"
+    assert tb.prove("p < 3", given="p >= 1", drop="1 >= p").verdict == "refuted"
     with pytest.raises(epiproof.InputError, match="does not assume `p <= 2`"):
         tb.prove("R0 > 0", drop="p <= 2")
+
+
+def test_dropping_a_bound_that_R0_rests_on_proves_nothing_about_R0(tb):
+    assert tb.prove("diff(R0, k) >= 0", drop="p <= 1").method == "missing assumption"
+
+
+def test_a_free_compartment_is_pointed_out(tb):
+    assert "_star" in tb.prove("R0 == S*b*(k + m*p)/(g*(k + m))").notes[0]
 
 
 def test_an_identity_says_where_it_has_no_value(tb):

@@ -133,6 +133,31 @@ def test_a_refutation_points_to_the_manuscripts_own_helpers(tmp_path):
     assert any("k_2 = gamma - mu" in note and "eq:rates" in note for note in report["eq-gamma"].notes)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"$$0 = \Pi - \beta_{hv} S_h I_v - d S_h$$", ["condition"]),
+        (r"$$\beta_{hv} S_h I_v = Q I_h$$", ["condition"]),
+        (r"$$\dot S_h = 0, \quad \mu = 0.1, \quad Q = 3, \quad \gamma = d$$", ["condition"] * 4),
+        (r"Linearising, $$\dot I_h = \beta_{hv} S_h^* I_v - Q I_h$$", ["outside the model"]),
+        (r"$$\dot I_h = \beta_{hv} S_h I_v + Q I_h$$", ["refuted"]),
+        (r"$$\dot I_h = \beta_{hv} S_h^* I_v + Q I_h$$", ["refuted"]),
+        (r"$$S_h^0 = \Pi/d, \quad S_v^0 = 1$$", ["proved", "refuted"]),
+        (r"$$R_0^2 = \frac{\beta_{hv} \beta_{vh} S_h S_v}{\mu Q}$$", ["proved"]),
+        (
+            r"$$R_0^d = \frac{\beta_{hv} S_h^0}{\mu}$$ $$R_0^2 = R_0^d \frac{\beta_{vh} A}{\mu Q}$$",
+            ["proved", "definition"],
+        ),
+        (r"$$1 + R_0^d = 2$$", ["unknown symbol"]),
+        (r"$$\frac{\partial R_0}{\partial A} < 0$$", ["refuted"]),
+    ],
+)
+def test_only_claims_are_refuted(hosts, tmp_path, text, expected):
+    (tmp_path / "a.tex").write_text(text)
+    report = hosts.audit(tmp_path / "a.tex")
+    assert [outcome.verdict for outcome in report] + [entry.kind for entry in report.skipped] == expected
+
+
 def test_lost_pieces_are_listed(hosts, tmp_path):
     (tmp_path / "a.tex").write_text("\\input{gone}\n\\begin{equation} Q = d\n\n\\[ Q = \\gamma + d \\]")
     report = hosts.audit(tmp_path / "a.tex")

@@ -26,7 +26,7 @@ TRUE = [
     ("x^2 - x*y + y^2 > 0", [], "square"),
     ("x^3 + y^3 + 1 >= 3*x*y", [], ""),
     ("x^3 - 2*x + 1.1 > 0", [], "subdivision"),
-    ("sqrt(x^2 + y^2) < x + y", [], "squared roots"),
+    ("sqrt(x + 1) + sqrt(x + 3) < 2*sqrt(x + 2)", [], "squared roots"),
     ("max(x, y) >= (x + y)/2", [], ""),
     ("exp(-x) < 1 and log(1 + x) < x", [], ""),
     ("x + y >= 2", ["x*y >= 1"], ""),
