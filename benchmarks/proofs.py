@@ -11,6 +11,7 @@ from common import EPIPROOF, ROOT, cold
 
 import epiproof
 from epiproof.cli import GC_THRESHOLDS
+from epiproof.numeric.library import RELATIONS
 from epiproof.symbolic.kernel.logic import RELATION_OF, All, Atom, Formula, negated
 from epiproof.symbolic.kernel.problem import Problem, contrary
 from epiproof.symbolic.kernel.structure import Signs
@@ -19,14 +20,6 @@ from epiproof.symbolic.proof import solver
 from epiproof.symbolic.proof.decide import decide
 
 Z3_SECONDS = 20
-RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
 
 
 def as_stated(problem: Problem) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from epiproof.symbolic.errors import InfeasibleError, InputError, UnknownNameError
 from epiproof.symbolic.text.names import plain_name, sentence, suggestion
 
-_RELATIONS = {
+RELATIONS = {
     "<": operator.lt,
     "<=": operator.le,
     "==": operator.eq,
@@ -62,7 +62,7 @@ class Condition:
             return self.test(values, helpers)
         left, relation, right = self.test
         number = Fraction if all(type(values[name]) is Fraction for name in self.arguments) else _rounded
-        return _RELATIONS[relation](
+        return RELATIONS[relation](
             *[values[side] if side in self.arguments else number(side) for side in (left, right)]
         )
 

@@ -95,13 +95,15 @@ class Table:
         sample = [*head[top + 1 :], *islice(filled, BLOCK)]
         while not self.header[-1] and not any("".join(cells[len(self.header) - 1 :]).strip() for _, cells in sample):
             self.header.pop()
+        # A table that starts further right in a sheet has a margin of empty columns.
+        self._margin = min(next(k for k, cell in enumerate(cells) if cell.strip()) for _, cells in [head[top], *sample])
+        del self.header[: self._margin]
         self.places: dict[str, int] = {}
         for place, header in enumerate(self.header):
             self._assign(place, header, columns, f"{name}, row {line}", say)
         self._rows = (row for row in chain(sample, filled) if row[1] != head[top][1])
-        self._mark = decimal_mark(
-            cells[place] for _, cells in sample for place in self.places.values() if place < len(cells)
-        )
+        places = [self._margin + place for place in self.places.values()]
+        self._mark = decimal_mark(cells[place] for _, cells in sample for place in places if place < len(cells))
 
     def _assign(self, place: int, header: str, columns: Columns, where: str, say: Callable[[str], None]) -> None:
         found = columns.match(header)
@@ -125,11 +127,11 @@ class Table:
     def _block(self, rows: list[Row]) -> Block:
         width, problems, named = len(self.header), {}, 0 not in self.places.values()
         for k, (_, cells) in enumerate(rows):
+            if self._margin:
+                cells[:] = cells[self._margin :] + [""] * width + cells[: self._margin]
             if len(cells) != width:
                 if "".join(cells[width:]).strip():
-                    problems[k] = (
-                        f"it has {len(cells)} cells under {width} headers; quote any cell that holds the delimiter"
-                    )
+                    problems[k] = f"it has cells outside the {width} headed columns; quote any that holds the delimiter"
                 cells[:] = [*cells, *[""] * width][:width]
             if named and cells[0].strip(": ").lower() in _TOTALS:
                 problems[k] = f"`{cells[0]}` looks like a sum of other rows, not a scenario; remove or rename it"

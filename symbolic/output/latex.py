@@ -85,7 +85,7 @@ class Printer:
                 level = _SUM if node.kind == "negate" else binding(Node("chain")) if node.kind == "deny" else 0
                 return [
                     Piece(_PREFIXES[node.kind], 50 if node.kind == "exists" else 8),
-                    *self._operand(parts[0], level, depth),
+                    *self._operand(parts[0], level, depth, leading=node.kind != "negate"),
                 ]
         if node.kind == "sum":
             links = [Piece(sign, 12.3, depth + 2) for sign in node.operators[1:]]

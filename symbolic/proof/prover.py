@@ -102,7 +102,20 @@ class Prover:
                     return
 
     def quickly(self, goal: Formula[Term]) -> Argument | None:
-        return BY_SIGNS if truth(goal, self.signs) else self._by_polynomials(goal, [QUICK])
+        if truth(goal, self.signs):
+            return BY_SIGNS
+        # Squaring away the roots of a large inequality is slow, so points go first.
+        nodes = subterms(values(goal), guards=False)
+        rooted = len(nodes) > _LARGEST_LEMMA and any(node.op == "root" for node in nodes)
+        if rooted and isinstance(goal, Atom) and goal.signs != NIL and all(map(is_simple, self.hypotheses)):
+            self._sample(goal)
+        return self._by_polynomials(goal, [QUICK])
+
+    def _sample(self, goal: Formula[Term]) -> None:
+        with suppress(LimitError), time_limit(seconds_left() / 8):
+            for point in self.points(400, seed=1):
+                if _fails(point, goal):
+                    raise Found(dict(point.coordinates))
 
     def directly(self, goal: Formula[Term]) -> Argument | None:
         """For a side condition, whose counterexample would refute nothing."""
@@ -112,10 +125,7 @@ class Prover:
             return None
 
     def thoroughly(self, goal: Formula[Term]) -> Argument | None:
-        with suppress(LimitError), time_limit(seconds_left() / 8):
-            for point in self.points(400, seed=1):
-                if _fails(point, goal):
-                    raise Found(dict(point.coordinates))
+        self._sample(goal)
         with suppress(LimitError), time_limit(seconds_left() / 2):
             if argument := self._by_polynomials(goal, _THOROUGH):
                 return argument

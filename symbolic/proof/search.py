@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 
 from epiproof.symbolic.kernel.checker import Json
 from epiproof.symbolic.kernel.facts import Facts
 from epiproof.symbolic.kernel.rules import Branch, Step, apply
 from epiproof.symbolic.limits import tick
+from epiproof.symbolic.proof.corners import corners
 from epiproof.symbolic.proof.guesses import Coordinates, Trail, guesses, pulled_back
 from epiproof.symbolic.proof.tactics import choices, forced
 
@@ -55,9 +56,8 @@ def contradiction(facts: Facts, parameters: int, effort: Effort, accept: Callabl
         if facts.closed:
             return {"steps": steps}
         cases_left -= 1
-        for guess in islice(
-            guesses(facts, random, effort.guesses if depth == effort.depth else min(effort.guesses, 8)), 3
-        ):
+        tries = effort.guesses if depth == effort.depth else min(effort.guesses, 8)
+        for guess in chain(islice(guesses(facts, random, tries), 3), corners(facts) if tries > 8 else ()):
             point = pulled_back(facts, trail, parameters, guess)
             if point is not None and accept(point):
                 raise Found(point)

@@ -24,6 +24,8 @@ SAVED = {
     "fractions and percentages": CLEAN.replace("0.125", "1/8").replace("0.5", "50%").encode(),
     "Greek": CLEAN.replace("rho", "ρ").replace("theta", "θ").encode(),
     "other case and spaces": CLEAN.replace("rho,theta_w", " RHO , Theta W").encode(),
+    "a margin": ("," + CLEAN.replace("\n", "\n,")).encode(),
+    "comments": ("# rho from the survey\n" + CLEAN + "# end\n").encode(),
     "trailing delimiters": CLEAN.replace("\n", ",\n").encode(),
 }
 
@@ -48,6 +50,10 @@ def test_ways_of_saving(table, content):
     assert run.status == 0
     assert [float(row["R0"]) for row in rows(run)] == EXPECTED
     assert [row["town"] for row in rows(run)] == ["Zürich", "Málaga"]
+
+
+def test_a_stray_byte_does_not_spoil_utf_8(table):
+    assert rows(table(CLEAN.encode() + "éé".encode() + b"\xff,0,0\n"))[0]["town"] == "Zürich"
 
 
 def test_a_greek_code_page(table):
@@ -86,7 +92,7 @@ def test_bad_rows_are_numbered_and_the_rest_computed(table):
         "row 3: `rho < omega`",
         "row 4: `rho` holds `soon`",
         "row 5: `rho` is empty",
-        "row 6: it has 3 cells",
+        "row 6: it has cells outside",
         "row 8: `Total`",
     ):
         assert words in run.err

@@ -76,6 +76,13 @@ def test_a_condition_cannot_move_a_fixed_value(paper):
         paper.prove("R0 >= 0", given="p_S > 0")
 
 
+@pytest.mark.parametrize(
+    ("statement", "given"), [("diff(Delta, rho) >= 0", ["w_IS <= 1.000001"]), ("Delta_tau <= Delta", [])]
+)
+def test_counterexamples_in_a_far_corner(paper, statement, given):
+    assert paper.prove(statement, given, seconds=60).verdict == "refuted"
+
+
 def test_sensitivities():
     loaded = epiproof.from_text(
         "S' = L - b*S*I - m*S; E' = b*S*I - (k + m)*E; I' = k*E - (g + c*k)*I",

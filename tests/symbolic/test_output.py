@@ -8,7 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import epiproof
 from epiproof.symbolic.algebra.infix import show_tree
@@ -57,6 +57,7 @@ def awkward():
 
 
 @given(text=expressions(AWKWARD))
+@example(text="-(-(-(d)))")
 def test_any_export_reads_back_equal(awkward, text):
     try:
         outcome = awkward.prove_latex(f"{awkward.latex(text)} \\geq 0", seconds=1e-9)

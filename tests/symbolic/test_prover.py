@@ -26,7 +26,7 @@ TRUE = [
     ("x^2 - x*y + y^2 > 0", [], "square"),
     ("x^3 + y^3 + 1 >= 3*x*y", [], ""),
     ("x^3 - 2*x + 1.1 > 0", [], "subdivision"),
-    ("sqrt(x + 1) + sqrt(x + 3) < 2*sqrt(x + 2)", [], "squared roots"),
+    ("(x + sqrt(x^2 + 4*y))/2 > 1 iff x + y > 1", [], "squared roots"),
     ("max(x, y) >= (x + y)/2", [], ""),
     ("exp(-x) < 1 and log(1 + x) < x", [], ""),
     ("x + y >= 2", ["x*y >= 1"], ""),
@@ -76,9 +76,12 @@ def test_a_zero_at_an_irrational_point_is_never_proved_away():
 
 
 def test_the_solver_is_marked_as_having_no_certificate():
-    decision = decide(BOX, "(x^2 - 2)^2*y + (y^2 - 3)^2*x + (x*y - 1)^2*(x^2 - 2)^4 >= 0", seconds=60)
-    assert decision.verdict == "proved"
-    assert ("no certificate" in decision.method) == (decision.certificate is None)
+    decision = decide(BOX, "sqrt(x + 1) + sqrt(x + 3) < 2*sqrt(x + 2)", seconds=60)
+    assert (decision.verdict, decision.method, decision.certificate) == (
+        "proved",
+        "SMT solver (Z3), no certificate",
+        None,
+    )
 
 
 @pytest.mark.parametrize("conditions", [["x < 0"], ["p > q"], ["x*y > 1", "x + y < 1"], ["x^2 + 1 == 0"]])
