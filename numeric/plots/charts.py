@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.colors import CenteredNorm
+from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from epiproof.numeric.plots.style import BLUE, COLOURS, GREY, ORANGE, RED, styled
 from epiproof.numeric.tables.grid import Axis
@@ -36,10 +37,16 @@ def surface(across: Axis, up: Axis, values: Any, labels: Sequence[str], level: f
     figure = Figure(figsize=(5.4, 4.0), layout="constrained")
     plot, grid = figure.subplots(), (across.values(), up.values(), values)
     crosses = np.nanmin(values) < level < np.nanmax(values)
-    colours: dict[str, Any] = {"cmap": "RdBu_r", "norm": CenteredNorm(level)} if crosses else {"cmap": "viridis_r"}
-    figure.colorbar(plot.contourf(*grid, levels=12, **colours), label=labels[0])
+    colours: dict[str, Any] = {"cmap": "viridis_r", "levels": 12}
     if crosses:
-        plot.clabel(plot.contour(*grid, levels=[level], colors="black", linewidths=1.2), fmt="%g")
+        # Each side gets its own steps and its own hue, so that the threshold is an edge between colours.
+        sides = [MaxNLocator(5).tick_values(*ends) for ends in ((np.nanmin(values), level), (level, np.nanmax(values)))]
+        levels = np.concatenate([sides[0][sides[0] < level], [level], sides[1][sides[1] > level]])
+        colours = {"cmap": "RdBu_r", "levels": levels, "norm": TwoSlopeNorm(level, levels[0], levels[-1])}
+    bands = plot.contourf(*grid, **colours)
+    figure.colorbar(bands, label=labels[0], ticks=bands.levels, format="%.4g")
+    if crosses:
+        plot.contour(*grid, levels=[level], colors="black", linewidths=1.2)
     scales = ["log" if axis.logarithmic else "linear" for axis in (across, up)]
     plot.set(xlabel=labels[1], ylabel=labels[2], facecolor=GREY, xscale=scales[0], yscale=scales[1])
     return figure

@@ -24,6 +24,7 @@ FORMATS = ("png", "pdf", "svg")
 def styled() -> Iterator[None]:
     settings: Any = {
         "font.size": 9,
+        "axes.labelsize": 11,
         "mathtext.fontset": "cm",
         "axes.linewidth": 0.6,
         "pdf.fonttype": 42,
@@ -38,6 +39,7 @@ def styled() -> Iterator[None]:
 def label(tex: str, plain: str) -> str:
     """LaTeX as a label, or `plain` if it is long or beyond Matplotlib's own typesetter."""
     text = "$" + re.sub(r"\\mathcal (\w)", r"\\mathcal{\1}", re.sub(r"\\big[lr]?", "", tex)) + "$"
+    text = text.replace(r"\frac{\partial", r"\dfrac{\partial")
     try:
         MathTextParser("path").parse(text if len(tex) < 200 else "$^$")
     except ValueError:

@@ -140,7 +140,9 @@ class _Repairer:
             if (value := _solved(tidier, tidier[gap])) is not None:
                 size = sum(node.kind in ("name", "number") for node in part.walk())
                 found.append((1 if value in known else _bulk(value), size, value, part, refill))
-        for bulk, size, value, part, refill in sorted(found, key=lambda option: 3 * option[0] + option[1])[:3]:
+        # A new product is best shown with the factors beside it.
+        found.sort(key=lambda option: 3 * option[0] + option[1] - 2 * (option[0] > 1 and option[3].kind == "product"))
+        for bulk, size, value, part, refill in found[:3]:
             if bulk <= 2 * size + 4 and part is not self.printed:
                 if value not in known and length(tidier.term(value)) > size + 3:
                     continue

@@ -43,15 +43,15 @@ def derivation_blocks(book: Book, notation: Notation | None = None) -> list[Bloc
     for section, remarks in book.notes.items():
         results = [result for result in book.results.values() if result.section == section]
         blocks += [Heading(2, section), *map(Paragraph, remarks)] if results or remarks else []
-        if zeros := [result.name for result in results if result.text == "0"]:
-            results = [result for result in results if result.name not in zeros]
+        zeros = [result.name for result in results if result.text == "0"]
         for result in results:
+            if result.name in zeros:
+                blocks += [Formula(" == ".join([*zeros, "0"]))] * (result.name == zeros[-1])
+                continue
             texts = equations(book, result, notation) if notation else [f"{result.name} == {result.text}"]
             about = result.about + "; the entries not shown are zero" * texts[0].startswith(f"{result.name}[")
             blocks += [Paragraph(f"{about[0].upper()}{about[1:]}:")] if about else []
             blocks += [Formula(text, result.equation * (text is texts[-1])) for text in texts]
-        if zeros:
-            blocks.append(Formula(" == ".join([*zeros, "0"])))
     return blocks
 
 

@@ -45,7 +45,7 @@ def test_every_numbered_equation_has_a_claim(verdicts):
 
 def test_the_two_misprints_are_explained(paper, verdicts):
     assert verdicts["A27-focus"].difference == "lacks a factor `gamma*rho`"
-    assert verdicts["A17-line-2"].difference == "has `omega + gamma` where `gamma*omega` belongs"
+    assert verdicts["A17-line-2"].difference == "has `gamma*(omega + gamma)` where `gamma^2*omega` belongs"
     for name in ("A27-focus", "A17-line-2"):
         assert verdicts[name].category == "misprint, conclusion survives"
         assert paper.prove(verdicts[name].corrected, verdicts[name].given).verdict == "proved"
