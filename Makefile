@@ -10,6 +10,7 @@ all: derivations verify ## Set up, regenerate the derivations and print the verd
 $(READY): pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements-dev.txt --editable ".[dev]"
+	$(BIN)/python -m compileall -q epiproof symbolic numeric derivations
 	touch $@
 
 derivations: $(READY) ## Regenerate the NumPy module, the LaTeX and docs/errata.md from the ODEs

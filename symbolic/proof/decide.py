@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice, takewhile
+from itertools import takewhile
 
 from epiproof.symbolic.errors import InputError, LimitError, TimeLimitError, UndefinedError
 from epiproof.symbolic.kernel.checker import FORMAT, VERSION, Json, check, checksum
@@ -18,7 +18,7 @@ from epiproof.symbolic.limits import SECONDS_PER_CLAIM, seconds_left, tick, time
 from epiproof.symbolic.proof import solver
 from epiproof.symbolic.proof.guesses import Coordinates
 from epiproof.symbolic.proof.prover import BY_SIGNS, BY_SOLVER, Argument, Prover
-from epiproof.symbolic.proof.region import NOTHING, components, readable, samples, variables
+from epiproof.symbolic.proof.region import NOTHING, climb, components, readable, variables
 from epiproof.symbolic.proof.rewriting import rewrites
 from epiproof.symbolic.proof.search import Effort, Found, contradiction
 from epiproof.symbolic.text.syntax import parse
@@ -281,7 +281,7 @@ def _satisfying(conditions: Sequence[Formula[Term]], start: Coordinates) -> Coor
     # Drawn points never meet a nonlinear equation.
     first = 6 if any(atom.signs == NIL for condition in conditions for atom in atoms(condition)) else 64
     for count, effort in ((first, Effort(0, 1, 1)), (80, Effort(8, 1, 24)), (400, Effort(16, 2, 300))):
-        if point := next(filter(accept, islice(samples(conditions, start, count), count)), None) or by_search(effort):
+        if point := climb(conditions, start, count) or by_search(effort):
             return point
     point = solver.ask(*contrary(NOTHING, conditions, Signs(), (), True), seconds_left() / 3)[1]
     return start | point if accept(point) else None

@@ -95,7 +95,9 @@ class Prover:
             if not self.signs(node) & ~signs:
                 return
             fact = Atom(node, signs)
-            for uses in self._relevant(fact)[: 1 + needed]:
+            for relevant in self._relevant(fact)[: 1 + needed]:
+                # Roots among the conditions make a lemma slow, and seldom help one that has none.
+                uses = [number for number in relevant if _is_irrational(node) or number not in self._irrational]
                 if tree := _small_proof(fact, tuple(self.hypotheses[number] for number in uses)):
                     self.lemmas.append({"term": node.digest, "is": RELATION_OF[signs], "by": {"uses": uses, **tree}})
                     self.signs.learn(fact)
@@ -166,7 +168,7 @@ class Prover:
         """Sets of terms of known sign to treat as plain variables, in the order to try them."""
         nodes = subterms(values(goal), guards=False)
         signed = [node for node in nodes if node.args and self.signs(node) != ANY_SIGN]
-        irrational = [n for n in signed if n in self.named and any(m.op in _IRRATIONAL for m in subterms([n]))]
+        irrational = [n for n in signed if n in self.named and _is_irrational(n)]
         innermost = [n for n in irrational if not any(m in irrational for m in subterms(n.args))]
         divisors = {node.args[0] for node in nodes if node.op == "pow" and node.value < 0}
         sums = [node for node in signed if node.op == "add" and node in divisors and node.size <= _SMALL_SUM]
@@ -191,7 +193,11 @@ class Prover:
 
     @cached_property
     def _rational_names(self) -> set[Term]:
-        return {name for name in self.named if name.args and all(n.op not in _IRRATIONAL for n in subterms([name]))}
+        return {name for name in self.named if name.args and not _is_irrational(name)}
+
+    @cached_property
+    def _irrational(self) -> set[int]:
+        return {k for k, hypothesis in enumerate(self.hypotheses) if any(map(_is_irrational, values(hypothesis)))}
 
     def _by_polynomials(self, goal: Formula[Term], efforts: Sequence[Effort]) -> Json | None:
         relevant = self._relevant(goal)
@@ -233,6 +239,11 @@ def _points(hypotheses: Sequence[Formula[Term]], base: Coordinates, count: int, 
 def _probes(hypotheses: tuple[Formula[Term], ...], base: tuple[tuple[str, Fraction], ...]) -> list[Point]:
     """Claims over one region share these points, and with them the values of the results there."""
     return [Point(dict(base)), *_points(hypotheses, dict(base), 4, 0)]
+
+
+@lru_cache(maxsize=4096)
+def _is_irrational(term: Term) -> bool:
+    return any(node.op in _IRRATIONAL for node in subterms([term]))
 
 
 def _fails(point: Point, goal: Formula[Term]) -> bool:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice, takewhile
 from math import floor, log10
 from random import Random
 
 from epiproof.symbolic.kernel.facts import Facts
 from epiproof.symbolic.kernel.logic import Formula, Some, values
+from epiproof.symbolic.kernel.point import Point
 from epiproof.symbolic.kernel.problem import contrary
 from epiproof.symbolic.kernel.structure import Signs
 from epiproof.symbolic.kernel.terms import Term
@@ -60,6 +62,26 @@ def samples(hypotheses: Sequence[Formula[Term]], start: Coordinates, seed: int =
         for facts, trail, parameters in groups:
             point |= pulled_back(facts, trail, parameters, draw(facts, random, spread, zeros)) or {}
         yield point
+
+
+def climb(conditions: Sequence[Formula[Term]], start: Coordinates, tries: int) -> Coordinates | None:
+    """A point that meets every condition. One that meets some is varied, a group of linked parameters at a time."""
+    groups = [variables(*group) for group in components(filter(is_simple, conditions))]
+    hard = [condition for condition in conditions if not is_simple(condition)]
+    best, most = start, 0
+    for k, drawn in enumerate(islice(samples(conditions, start, tries), tries)):
+        varied = [
+            best | {name: drawn[name] for name in groups[(k + j) % len(groups)]}
+            for j in range(3 * bool(most and groups))
+        ]
+        for coordinates in (drawn, *varied):
+            point = Point(coordinates)
+            met = sum(1 for _ in takewhile(point.satisfies, hard))
+            if met == len(hard) and point.satisfies(*conditions):
+                return coordinates
+            if met >= most:
+                best, most = coordinates, met
+    return None
 
 
 def readable(
