@@ -42,5 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
+        if argv is None:
+            # The process is about to end, and a last collection would only delay that.
+            gc.freeze()
         gc.set_threshold(*thresholds)
     return 2

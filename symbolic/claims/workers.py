@@ -1,5 +1,6 @@
 """Spreads independent jobs over forked processes, which inherit the derivation and so need no copy of it."""
 
+import gc
 import multiprocessing
 import signal
 import sys
@@ -18,6 +19,8 @@ def in_order(work: Callable[[T], U], items: Sequence[T], jobs: int) -> Iterator[
     if jobs < 2 or len(items) < _WORTH_FORKING or sys.platform != "linux":
         yield from map(work, items)
         return
+    # A child that collected what it inherits would have to copy every page of it.
+    gc.freeze()
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(jobs, context, _start, (lambda number: work(items[number]),))
     try:
@@ -28,6 +31,7 @@ def in_order(work: Callable[[T], U], items: Sequence[T], jobs: int) -> Iterator[
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+        gc.unfreeze()
 
 
 def _start(work: Callable[[int], Any]) -> None:

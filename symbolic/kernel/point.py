@@ -31,6 +31,8 @@ class Point:
         """An exact fmpq or an arb ball. Raises UndefinedError only where the term surely has no value."""
         if term in self._memo:
             return self._memo[term]
+        if term.op == "var":
+            return self._memo.setdefault(term, exact(self.coordinates[term.value]))
         with ctx.workprec(_BITS):
             return fold(term, self._step, self._memo)
 

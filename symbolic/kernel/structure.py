@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from typing import Any
 
 from epiproof.symbolic.kernel.logic import (
     ANY_SIGN,
@@ -21,8 +22,10 @@ from epiproof.symbolic.kernel.logic import (
 from epiproof.symbolic.kernel.terms import ZERO, Term, fold, subterms
 
 
-def sign_of(value: object) -> int:
-    return POSITIVE if value > 0 else NEGATIVE if value < 0 else NIL  # type: ignore[operator]
+def sign_of(value: Any) -> int:
+    """Of a fraction, by its numerator: comparing two fractions is several times slower."""
+    top = value.numerator
+    return POSITIVE if top > 0 else NEGATIVE if top else NIL
 
 
 def own_conditions(term: Term) -> list[Atom[Term]]:
