@@ -41,7 +41,7 @@ def speed() -> None:
         "streaming the inputs": lambda: stream(*values.values()),
     }
     print(f"Numba's first call, with compilation: {best(contenders['epiproof, Numba'], 1):.1f} s")
-    np.testing.assert_allclose(contenders["epiproof, Numba"](), contenders["lambdify"](), rtol=1e-6)  # type: ignore[no-untyped-call]
+    np.testing.assert_allclose(contenders["epiproof, Numba"](), contenders["lambdify"](), rtol=1e-6)
     times = {name: best(work, 9) for name, work in contenders.items()}
     for name, seconds in times.items():
         ratios = times["lambdify(cse=True)"] / seconds, seconds / times["streaming the inputs"]

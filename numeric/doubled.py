@@ -63,7 +63,7 @@ class Doubled:
         return self + -self.of(other)
 
     def __rsub__(self, other: Any) -> "Doubled":
-        return -self + other
+        return self.of(other) + -self
 
     def __rtruediv__(self, other: Any) -> "Doubled":
         return self.of(other) / self

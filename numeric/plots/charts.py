@@ -40,7 +40,10 @@ def surface(across: Axis, up: Axis, values: Any, labels: Sequence[str], level: f
     colours: dict[str, Any] = {"cmap": "viridis_r", "levels": 12}
     if crosses:
         # Each side gets its own steps and its own hue, so that the threshold is an edge between colours.
-        sides = [MaxNLocator(5).tick_values(*ends) for ends in ((np.nanmin(values), level), (level, np.nanmax(values)))]
+        sides = [
+            np.array(MaxNLocator(5).tick_values(*ends))
+            for ends in ((np.nanmin(values), level), (level, np.nanmax(values)))
+        ]
         levels = np.concatenate([sides[0][sides[0] < level], [level], sides[1][sides[1] > level]])
         colours = {"cmap": "RdBu_r", "levels": levels, "norm": TwoSlopeNorm(level, levels[0], levels[-1])}
     bands = plot.contourf(*grid, **colours)
