@@ -15,7 +15,6 @@ from epiproof.symbolic.errors import InputError
 # Fills `out`, with NaN for each point that needs a second look, and returns whether there is one.
 Kernel = Callable[[Any, Mapping[str, Any]], bool]
 
-ENGINES = ("auto", "numpy", "numba")
 # NumPy takes about as long over this many points as Numba takes to start. Repeated calls count together.
 WORTH_COMPILING = 20_000_000
 

@@ -29,7 +29,7 @@ def evaluate(arguments: Namespace) -> int:
             text: model.evaluate(text, values, digits=arguments.digits, drop=arguments.drop)
             for text in arguments.expressions
         }
-        remarks = _idle_variants(model, list(results), values)
+        remarks = _idle_settings(model, list(results), values)
     for remark in remarks:
         say(remark)
     if arguments.json:
@@ -46,12 +46,14 @@ def _shown(value: Any, digits: int | None) -> Any:
     return str(value) if digits else value
 
 
-def _idle_variants(model: Model, expressions: list[str], values: dict[str, str]) -> list[str]:
-    """A variant's parameter does not reach the main model's results, which is easily overlooked."""
+def _idle_settings(model: Model, expressions: list[str], values: dict[str, str]) -> list[str]:
+    """Neither a variant's parameter nor a compartment reaches the main model's results, which is easily overlooked."""
     libraries = {text: model._library(text) for text in expressions if not model._entries(text)}
     used = {name for text, library in libraries.items() for name in library.inputs_of(text, needed_only=True)}
     variants = {name: variant for library in libraries.values() for name, variant in library.model["optional"].items()}
-    return [
+    compartments = {name for library in libraries.values() for name in library.model["compartments"]}
+    idle = [name for name in values if name in compartments and name not in used]
+    return [f"Note: these do not depend on the compartment `{name}`; [dfe] sets its equilibrium." for name in idle] + [
         f"Note: `{name}` changes only its variant's results, such as R0_{variants[name]}, and not these."
         for name in values
         if name in variants and name not in used
@@ -96,7 +98,7 @@ def _sweep(model: Model, arguments: Namespace, values: dict[str, str]) -> tuple[
             arguments.digits,
             model.progress if arguments.out or not out.isatty() else lambda step: None,
         )
-    remarks = tally.problems[: None if arguments.table else 5] + _idle_variants(
+    remarks = tally.problems[: None if arguments.table else 5] + _idle_settings(
         model, expressions, values | dict.fromkeys(source.places, "")
     )
     remarks += [f"{tally.failed:,} of {tally.rows:,} rows have no result, and are left empty."] * bool(tally.failed)

@@ -122,7 +122,12 @@ def cleaned(tokens: list[Token]) -> list[Token]:
             for _ in range(_DROPPED.get(text, _WRAPPERS.get(text, 0))):
                 k = group_end(pending, k)
             end = group_end(pending, k)
-            if text in _WRAPPERS and pending[end - 1].text == "}" and not (found and found[-1].text in ("_", "^")):
+            if (
+                text in _WRAPPERS
+                and end > k
+                and pending[end - 1].text == "}"
+                and not (found and found[-1].text in ("_", "^"))
+            ):
                 opener = next(j for j in range(k, end) if pending[j].text != " ")
                 pending[opener] = pending[end - 1] = token._replace(text=" ")
         elif text == "\\label" or (text in TEXTS and _is_prose(pending[k : group_end(pending, k)], found)):

@@ -79,6 +79,7 @@ def test_eval(cli):
         [4, 0],
         [0, 2.4],
     ]
+    assert "compartment `S_u`" in cli("eval", "R0", "--set", "S_u=1").err
     assert "R0_tau" in cli("eval", "R0", "--set", "tau=1").err
 
 

@@ -4,6 +4,8 @@ import re
 import shutil
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import epiproof
 from tests.support import FIXTURES, ROOT
@@ -70,6 +72,18 @@ def test_readings(hosts, latex, meaning):
 def test_uncertain_formulas_are_refused(hosts, latex, message):
     with pytest.raises(epiproof.InputError, match=message):
         hosts.prove_latex(latex)
+
+
+PIECES = r"{ } ( ) [ ] ^ _ & \\ = = , | $ \frac \left \right \partial d / \text \hat \resizebox \def Q A \mu S_h 2 -"
+
+
+@given(pieces=st.lists(st.sampled_from(PIECES.split()), max_size=10))
+@example(pieces=["[", r"\big", r"\resizebox", "}"])
+def test_any_formula_is_read_or_refused(hosts, pieces):
+    try:
+        assert hosts.prove_latex(" ".join(pieces), seconds=0.2).statement
+    except epiproof.InputError as error:
+        assert str(error).endswith((".", "?"))
 
 
 def test_a_slash_states_its_reading(hosts):
