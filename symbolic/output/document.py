@@ -3,7 +3,7 @@
 In prose, `backticks` mark a formula in epiproof's grammar. Everything else is text and stays text.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -55,14 +55,20 @@ class Figure:
 Block: TypeAlias = Heading | Paragraph | Formula | Verbatim | Bullets | Table | Figure
 
 
-def spans(prose: str) -> Iterator[tuple[str, str]]:
-    """Pairs of a kind, which is "text", "formula" or "code", and the words."""
-    pieces = " ".join(prose.split()).split("`")
-    if len(pieces) % 2 == 0:
-        pieces[-2:] = ["`".join(pieces[-2:])]
-    for k, piece in enumerate(pieces):
-        if piece:
-            yield "text" if k % 2 == 0 else "formula" if _is_formula(piece) else "code", piece
+Style: TypeAlias = Callable[[str], str]
+
+
+def prose_style(text: Style, code: Style, formula: Style) -> Style:
+    """A writer of prose, from a format's ways of writing its three kinds of piece."""
+
+    def write(prose: str) -> str:
+        pieces = " ".join(prose.split()).split("`")
+        if len(pieces) % 2 == 0:
+            pieces[-2:] = ["`".join(pieces[-2:])]
+        styles = (text if k % 2 == 0 else formula if _is_formula(piece) else code for k, piece in enumerate(pieces))
+        return "".join(style(piece) for style, piece in zip(styles, pieces, strict=True) if piece)
+
+    return write
 
 
 def _is_formula(text: str) -> bool:

@@ -19,22 +19,16 @@ from epiproof.symbolic.output.document import (
     Paragraph,
     Table,
     Verbatim,
-    spans,
+    prose_style,
 )
 from epiproof.symbolic.output.latex import inline
 from epiproof.symbolic.output.notation import Notation
 
 
 def html(blocks: Iterable[Block], notation: Notation) -> str:
-    def prose(text: str) -> str:
-        return "".join(
-            escape(words)
-            if kind == "text"
-            else f"<code>{escape(words)}</code>"
-            if kind == "code"
-            else _mathml(inline(words, notation))
-            for kind, words in spans(text)
-        )
+    prose = prose_style(
+        escape, lambda code: f"<code>{escape(code)}</code>", lambda text: _mathml(inline(text, notation))
+    )
 
     parts, titles, contents = list[str](), list[str](), list[str]()
     for block in blocks:

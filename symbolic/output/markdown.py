@@ -4,21 +4,13 @@ import re
 from collections.abc import Iterable
 
 from epiproof.symbolic.output.display import aligned, lines
-from epiproof.symbolic.output.document import Block, Bullets, Formula, Heading, Paragraph, Table, Verbatim, spans
+from epiproof.symbolic.output.document import Block, Bullets, Formula, Heading, Paragraph, Table, Verbatim, prose_style
 from epiproof.symbolic.output.latex import inline
 from epiproof.symbolic.output.notation import Notation
 
 
 def markdown(blocks: Iterable[Block], notation: Notation) -> str:
-    def prose(text: str) -> str:
-        return "".join(
-            _escaped(words)
-            if kind == "text"
-            else f"`{words}`"
-            if kind == "code"
-            else f"${_portable(inline(words, notation))}$"
-            for kind, words in spans(text)
-        )
+    prose = prose_style(_escaped, "`{}`".format, lambda text: f"${_portable(inline(text, notation))}$")
 
     def row(cells: Iterable[str]) -> str:
         return "| " + " | ".join(re.sub(r"(?<!\\)\|", r"\\|", prose(cell)) for cell in cells) + " |"

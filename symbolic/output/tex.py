@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from epiproof.symbolic.output.display import display
-from epiproof.symbolic.output.document import Block, Bullets, Formula, Heading, Paragraph, Table, Verbatim, spans
+from epiproof.symbolic.output.document import Block, Bullets, Formula, Heading, Paragraph, Table, Verbatim, prose_style
 from epiproof.symbolic.output.latex import Printer
 from epiproof.symbolic.output.latex import joined as join
 from epiproof.symbolic.output.notation import LETTERS, Notation
@@ -96,11 +96,7 @@ def tex(blocks: Iterable[Block], notation: Notation) -> str:
             return f"${join(pieces)}$"
         return "$" + " ".join(r"\allowbreak " * (piece.penalty is not None) + piece.tex for piece in pieces) + "$"
 
-    def prose(text: str) -> str:
-        return "".join(
-            escaped(words) if kind == "text" else rf"\texttt{{{escaped(words)}}}" if kind == "code" else formula(words)
-            for kind, words in spans(text)
-        )
+    prose = prose_style(escaped, lambda code: rf"\texttt{{{escaped(code)}}}", formula)
 
     parts = []
     for block in blocks:
