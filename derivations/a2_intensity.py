@@ -4,13 +4,13 @@ import sympy as sp
 
 from epiproof.derivations.steps import (
     coefficients,
-    factor_in,
     in_focus,
     inverse,
     omega,
     phi,
     record,
     rho,
+    signed_factor,
     theta_c,
     theta_w,
 )
@@ -23,9 +23,7 @@ def intensity(book: Book) -> None:
     record(book, "rho_of_phi", rho_of_phi, "rho", "with `phi = rho*omega/(omega - rho)`", "A18")
     slope = book.tidied(sp.diff(in_focus(book, book.expr("Delta").xreplace({rho: rho_of_phi})), phi))
 
-    quadratic = factor_in(slope, [phi, theta_w])
-    if book.oracle.inner_point.value(book.term(slope / quadratic)) < 0:
-        quadratic = -quadratic
+    quadratic = signed_factor(book, slope, [phi, theta_w])
     a3, b3, c3 = (
         book.add(name, book.tidy(value, by=[theta_c]), f"the coefficient of `{power}`", "A20")
         for name, power, value in zip(

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epiproof.derivations.steps import T_I, C, N, S_n, S_u, coefficients, record, s_n, theta_c, theta_w
+from epiproof.derivations.steps import T_I, C, N, S_n, coefficients, record, s_n, scaled_Delta, theta_c, theta_w
 from epiproof.symbolic.model.book import Book
 
 
@@ -10,7 +10,7 @@ def isolation(book: Book) -> None:
     """(A12) to (A17). The paper sets N = 1; here s_n is the waiting share of any N."""
     book.add("s_n", S_n / N, "the share of people who are waiting at the DFE")
     book.fractions.add("s_n")
-    scaled = book.tidied(C * book.expr("Delta", keep=[C, T_I, S_u, S_n]).xreplace({S_u: N * (1 - s_n), S_n: N * s_n}))
+    scaled = scaled_Delta(book, keep=[T_I])
     scaled = sp.expand(scaled.xreplace({C: book.expr("C", keep=[T_I])}))
 
     # C is free of both thetas, and C*Delta is a parabola in theta_w.

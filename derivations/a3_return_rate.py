@@ -8,9 +8,6 @@ from epiproof.derivations.steps import (
     T_I,
     C,
     Delta,
-    N,
-    S_n,
-    S_u,
     StepError,
     coefficients,
     factor_in,
@@ -21,6 +18,8 @@ from epiproof.derivations.steps import (
     restate,
     rho,
     s_n,
+    scaled_Delta,
+    signed_factor,
     theta_c,
     theta_w,
 )
@@ -33,9 +32,7 @@ def linearised(book: Book) -> None:
     book.add("Delta_lin", linear, "the linear term of `Delta` in `rho`")
     slope = book.tidied(sp.diff(linear, omega))
 
-    quadratic = factor_in(slope, [omega, theta_w])
-    if book.oracle.inner_point.value(book.term(slope / quadratic)) < 0:
-        quadratic = -quadratic
+    quadratic = signed_factor(book, slope, [omega, theta_w])
     lead, middle, constant = coefficients(quadratic, omega, 2)
     gains = sp.Add(*(term for term in sp.Add.make_args(sp.expand(lead)) if not term.could_extract_minus_sign()))
     a4 = book.add("a4", book.tidy(gains), "what favours fast results")
@@ -78,8 +75,6 @@ def exact(book: Book) -> None:
     for part in (C, C1, C2):
         value = book.tidy(total(book.expr(part.name, keep=[T_I])), by=[slopes[T_I], theta_w, theta_c])
         slopes[part] = record(book, f"d{part}_domega", value, f"diff({part}, omega)")
-    scaled = book.tidied(
-        C * book.expr("Delta", keep=[C, C1, C2, S_u, S_n]).xreplace({S_u: N * (1 - s_n), S_n: N * s_n})
-    )
+    scaled = scaled_Delta(book, keep=[C1, C2])
     value = book.tidy((total(scaled) - Delta * slopes[C]) / C, by=[slopes[C], slopes[C1], slopes[C2]])
     record(book, "dDelta_domega", value, "diff(Delta, omega)", "exact in `rho`")

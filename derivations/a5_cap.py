@@ -26,16 +26,14 @@ def cap(book: Book) -> None:
     book.add("Delta_tau_limit", book.tidy(value), "the limit of `Delta_tau` as `tau` grows")
 
 
+def _factored_under_roots(expr: Expr) -> Expr:
+    return expr.replace(lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base)))
+
+
 def _limit(book: Book, expr: Expr) -> Expr:
     """As tau grows. SymPy is told which quantities are positive, so that it can take their squares' roots."""
     small, slack = sp.Dummy(positive=True), sp.Dummy(positive=True)
     positive = {symbol: sp.Dummy(positive=True) for symbol in expr.free_symbols | {rho}}
     inner = expr.xreplace(positive | {tau: 1 / small, omega: positive[rho] + slack})
-    inner = inner.replace(
-        lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base))
-    )
-    value = sp.factor(sp.together(inner)).subs(small, 0)
-    value = value.replace(
-        lambda part: part.is_Pow and part.exp == sp.S.Half, lambda part: sp.sqrt(sp.factor(part.base))
-    )
+    value = _factored_under_roots(sp.factor(sp.together(_factored_under_roots(inner))).subs(small, 0))
     return book.tidied(value.xreplace({dummy: symbol for symbol, dummy in positive.items()} | {slack: omega - rho}))

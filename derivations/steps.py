@@ -42,6 +42,18 @@ def in_focus(book: Book, expr: Expr) -> Expr:
     return book.tidied(expr.xreplace({w_I: inverse(book, w_IS)}))
 
 
+def scaled_Delta(book: Book, keep: Iterable[Expr]) -> Expr:
+    """C*Delta in the waiting share s_n, so without N, and with C and the names in `keep` left whole."""
+    in_stars = book.expr("Delta", keep=[C, S_u, S_n, *keep])
+    return book.tidied(C * in_stars.xreplace({S_u: N * (1 - s_n), S_n: N * s_n}))
+
+
+def signed_factor(book: Book, expr: Expr, symbols: Iterable[Expr]) -> Expr:
+    """`factor_in`, turned so that it has the sign of `expr`."""
+    factor = factor_in(expr, symbols)
+    return -factor if book.oracle.inner_point.value(book.term(expr / factor)) < 0 else factor
+
+
 def coefficients(expr: Expr, symbol: Expr, degree: int) -> list[Expr]:
     """Of a polynomial that must have this degree, highest first."""
     polynomial = expr.as_poly(symbol)

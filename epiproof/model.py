@@ -178,7 +178,7 @@ class Model:
             report,
             self._notation,
             Path(folder),
-            pictures=self._is_the_paper and not report.as_json().keys() - {"claims"},
+            pictures=self._is_the_paper and not report._of_a_manuscript,
         )
 
     def _library(self, expression: str = "") -> "Library":

@@ -53,7 +53,6 @@ def plot(arguments: Namespace) -> int:
         grids = dict(
             zip((axis.name for axis in axes), np.meshgrid(*(axis.values() for axis in axes), sparse=True), strict=True)
         )
-        model._plan(text, values | grids)
         result = model.evaluate(text, values | grids, drop=arguments.drop, outside="nan")
         if np.isnan(result).all():
             model.evaluate(text, values | grids, drop=arguments.drop)

@@ -90,7 +90,8 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM, explain:
         return outcome
     stated = Question(replace(book.setting(), region=without(book, claim.drop)), says[0], given)
     problem = Problem.read(book.scope, says[0], given)
-    mentioned = variables(problem.claim, *problem.hypotheses)
+    claimed = variables(problem.claim)
+    mentioned = claimed | variables(*problem.hypotheses)
     stated = stated.within(
         [need.text for need in book.fixings([*says, *given]) if mentioned & {*parse(need.text).names()}]
     )
@@ -109,7 +110,7 @@ def judge(book: Book, claim: Claim, seconds: float = SECONDS_PER_CLAIM, explain:
     if decision.verdict == REFUTED and explain:
         with suppress(LimitError, InputError), time_limit(min(seconds, _SECONDS_TO_EXPLAIN)):
             _explain(book, question, decision, outcome)
-    loose = [name for name in book.model.compartments if name in variables(problem.claim)]
+    loose = [name for name in book.model.compartments if name in claimed]
     if decision.verdict == REFUTED and loose and book.derived_behind(says):
         outcome.notes.append(
             f"`{loose[0]}` is a free compartment here. For a value at the equilibrium, use its _star name."

@@ -121,14 +121,17 @@ class Report(Sequence[Outcome]):
     def as_expected(self) -> bool:
         return all(outcome.as_expected for outcome in self.outcomes)
 
+    @property
+    def _of_a_manuscript(self) -> bool:
+        return bool(self.skipped) or any(outcome.file for outcome in self.outcomes)
+
     def by_category(self) -> dict[str, list[Outcome]]:
         groups = {category: [o for o in self.outcomes if o.category == category] for category in CATEGORIES}
         return {category: group for category, group in groups.items() if group}
 
     def as_json(self) -> dict[str, Any]:
         claims = {"claims": [outcome.as_json() for outcome in self.outcomes]}
-        audited = self.skipped or any(outcome.file for outcome in self.outcomes)
-        return claims | ({"skipped": [vars(entry) for entry in self.skipped]} if audited else {})
+        return claims | ({"skipped": [vars(entry) for entry in self.skipped]} if self._of_a_manuscript else {})
 
     def _repr_markdown_(self) -> str:
         from epiproof.symbolic.output.markdown import markdown

@@ -121,22 +121,21 @@ class _Repairer:
             if number > _MAX_PLACES:
                 break
             try:
-                old = self._entries(part)
-                if len(old) == 1:
+                if len(self._entries(part)) == 1:
                     negated = refill(Node("negate", (part,)))
                     if self._agree(truth, self._entries(negated)[entry]):
                         yield show_tree(negated), f"has the wrong sign on `{shortened(show_tree(part), 60)}`"
-                    holes.append((part, refill, old[0], truth - self._entries(refill(Node("name", text=_HOLE)))[entry]))
+                    holes.append((part, refill, truth - self._entries(refill(Node("name", text=_HOLE)))[entry]))
             except TextError:
                 continue
-        holes = [hole for hole in holes if _HOLE in hole[3].variables]
+        holes = [(part, refill, gap) for part, refill, gap in holes if _HOLE in gap.variables]
         if not holes:
             return
         names = {name: self._entries(Node("name", text=name)) for name in self._scalars()}
-        tidier = self.book.tidier([*(hole[3] for hole in holes), *(value[0] for value in names.values())])
+        tidier = self.book.tidier([*(gap for _, _, gap in holes), *(value[0] for value in names.values())])
         known = {tidier[value[0]]: name for name, value in names.items()}
         found = []
-        for part, refill, _, gap in holes:
+        for part, refill, gap in holes:
             if (value := _solved(tidier, tidier[gap])) is not None:
                 size = sum(node.kind in ("name", "number") for node in part.walk())
                 found.append((1 if value in known else _bulk(value), size, value, part, refill))

@@ -9,7 +9,7 @@ from epiproof.symbolic.codegen.stable import Stabiliser
 from epiproof.symbolic.codegen.statements import Body, identifiers, marking_cancellation
 from epiproof.symbolic.kernel.logic import NEGATIVE, NIL, RELATION_OF, All, Atom, Formula, values
 from epiproof.symbolic.kernel.scope import Scope
-from epiproof.symbolic.kernel.terms import ZERO, Term, add, replace, subterms, variable
+from epiproof.symbolic.kernel.terms import ZERO, Term, add, replace_all, subterms, variable
 from epiproof.symbolic.model.book import Book, Result
 from epiproof.symbolic.model.model import rate_name
 from epiproof.symbolic.text.syntax import parse
@@ -180,7 +180,7 @@ class _Module:
         systems = {}
         for variant in ["", *model.file.variants]:
             scope, suffix = Scope(model.variables, model.system(variant).definitions), f"_{variant}" * bool(variant)
-            rates = list(replace(Term("max", tuple(scope.term(rate_name(name)) for name in states)), empty).args)
+            rates = replace_all((scope.term(rate_name(name)) for name in states), empty)
             start = [book.scope.term(book.equilibria[variant].get(name, "0")) for name in states]
             doc = '"""The right-hand sides of the ODEs, in the order of MODEL["states"]."""'
             both = [

@@ -162,4 +162,10 @@ def fold(term: Term, step: Callable[[Term, list[T]], T], memo: dict[Term, T], *,
 
 
 def replace(term: Term, replacements: Mapping[Term, Term]) -> Term:
-    return fold(term, lambda node, args: rebuilt(node, args) if args else node, dict(replacements))
+    return replace_all([term], replacements)[0]
+
+
+def replace_all(terms: Iterable[Term], replacements: Mapping[Term, Term]) -> list[Term]:
+    """What the terms share is rebuilt once."""
+    memo = dict(replacements)
+    return [fold(term, lambda node, args: rebuilt(node, args) if args else node, memo) for term in terms]

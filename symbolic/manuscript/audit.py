@@ -160,10 +160,8 @@ class _Auditor:
 
     def _at_equilibrium(self, statement: str) -> list[str]:
         """A formula for a derived result may leave the stars off its compartments."""
-        inside = self._variables(statement)
-        if parse(statement).names()[:1] not in ([name] for name in self.book.results) or inside & {
-            *self.book.model.infected
-        }:
+        inside, subject = self._variables(statement), next(iter(parse(statement).names()), "")
+        if subject not in self.book.results or inside.intersection(self.book.model.infected):
             return []
         return [f"{state} == {value}" for state, value in self.book.equilibria[""].items() if state in inside]
 

@@ -13,7 +13,7 @@ from epiproof.symbolic.errors import InputError, UndefinedError
 from epiproof.symbolic.kernel.calculus import derivative
 from epiproof.symbolic.kernel.logic import NEGATIVE, NIL
 from epiproof.symbolic.kernel.point import Point, approximate
-from epiproof.symbolic.kernel.terms import ZERO, Term, replace, variable
+from epiproof.symbolic.kernel.terms import ZERO, Term, replace, replace_all, variable
 from epiproof.symbolic.model.book import Book
 from epiproof.symbolic.model.model import System
 from epiproof.symbolic.ngm.roots import NoClosedFormError, Solution, Solver, back_substituted
@@ -90,7 +90,8 @@ class Equilibrium:
                 values = {name: self.book.tidy(term) for name, term in back_substituted(steps).items()}
             except UndefinedError:
                 continue
-            feasible = [k for k, probe in enumerate(self.book.oracle.probes) if self._is_feasible(values, probe)]
+            residuals, probes = self._residuals(values), self.book.oracle.probes
+            feasible = [k for k, probe in enumerate(probes) if self._is_feasible(values, residuals, probe)]
             if feasible:
                 key = tuple(values.get(name, variable(name)) for name in self.unknowns)
                 found.setdefault(key, _Candidate(steps, values, feasible))
@@ -98,24 +99,17 @@ class Equilibrium:
             raise self._no_equilibrium(solver, bool(solutions))
         return list(found.values())
 
-    def _is_feasible(self, values: Solution, probe: Point) -> bool:
+    def _is_feasible(self, values: Solution, residuals: list[Term], probe: Point) -> bool:
         try:
             signs = {name: probe.signs(term) for name, term in values.items()}
             if NEGATIVE in signs.values() or any(not probe.coordinates[n] for n in self.unknowns if n not in values):
                 return False
-            return all(probe.signs(rate) & NIL for rate in self._residuals(tuple(values.items())))
+            return all(probe.signs(rate) & NIL for rate in residuals)
         except UndefinedError:
             return False
 
-    def _residuals(self, values: tuple[tuple[str, Term], ...]) -> tuple[Term, ...]:
-        if values not in self._substituted:
-            replacements = {variable(name): term for name, term in values}
-            self._substituted[values] = replace(Term("max", tuple(self.rates.values())), replacements).args
-        return self._substituted[values]
-
-    @cached_property
-    def _substituted(self) -> dict[tuple[tuple[str, Term], ...], tuple[Term, ...]]:
-        return {}
+    def _residuals(self, values: Solution) -> list[Term]:
+        return replace_all(self.rates.values(), {variable(name): term for name, term in values.items()})
 
     def _no_equilibrium(self, solver: Solver, solved: bool) -> InputError:
         source = self.system.model.file.source
@@ -123,7 +117,7 @@ class Equilibrium:
         if solved:
             return source.error(where, "every disease-free equilibrium is negative or undefined; check the signs")
         for steps in solver.solutions(self._stated(), []):
-            residuals = self._residuals(tuple(back_substituted(steps).items()))
+            residuals = self._residuals(back_substituted(steps))
             for name, residual in zip(self.rates, residuals, strict=True):
                 if solver.ways(residual) == []:
                     try:

@@ -10,8 +10,11 @@ WIDEST = 410.0
 _INDENT = 24.0
 
 
-def lines(text: str, notation: Notation, width: float = LINE) -> list[str]:
-    """Fills each line, then backs up to the break that is least deep in brackets."""
+def lines(text: str, notation: Notation, width: float = LINE, scale: bool = True) -> list[str]:
+    """Fills each line, then backs up to the break that is least deep in brackets.
+
+    With `scale`, a line that cannot be broken and is too wide is shrunk, which only LaTeX itself can do.
+    """
     pieces = Printer(notation, 0.8 * width).pieces(parse(text))
     found: list[str] = []
     while pieces:
@@ -28,9 +31,8 @@ def lines(text: str, notation: Notation, width: float = LINE) -> list[str]:
         line, pieces = pieces[:end], pieces[end:]
         start = [Piece(line[0].resumed, 0)] * bool(found)
         tex = joined(start + line).removeprefix(r"\quad")
-        found.append(
-            rf"\resizebox{{0.9\linewidth}}{{!}}{{${tex}$}}" if sum(p.width for p in line) > WIDEST + _INDENT else tex
-        )
+        shrunk = scale and sum(piece.width for piece in line) > WIDEST + _INDENT
+        found.append(rf"\resizebox{{0.9\linewidth}}{{!}}{{${tex}$}}" if shrunk else tex)
     return found
 
 

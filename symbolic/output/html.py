@@ -41,7 +41,7 @@ def html(blocks: Iterable[Block], notation: Notation) -> str:
             case Paragraph(text, lead):
                 parts.append(f"<p>{f'<strong>{escape(lead)}</strong> ' * bool(lead)}{prose(text)}</p>")
             case Formula(text, _):
-                rows = (row.split("$")[1] if "$" in row else row for row in lines(text, notation, 400))
+                rows = lines(text, notation, 400, scale=False)
                 parts.append(
                     '<div class="formula">' + "".join(f"<div>{_mathml(row, True)}</div>" for row in rows) + "</div>"
                 )

@@ -23,9 +23,7 @@ def markdown(blocks: Iterable[Block], notation: Notation) -> str:
             case Paragraph(text, lead):
                 parts.append((f"**{_escaped(lead)}** " * bool(lead) + prose(text)).rstrip())
             case Formula(text, tag):
-                rows = [
-                    re.sub(r"^\\resizebox\{.*?\}\{!\}\{\$(.*)\$\}$", r"\1", line) for line in lines(text, notation, 420)
-                ]
+                rows = lines(text, notation, 420, scale=False)
                 parts.append(f"$$\n{_portable(aligned(rows))}" + rf" \tag{{{tag}}}" * bool(tag) + "\n$$")
             case Verbatim(text):
                 parts.append("\n".join(f"    {line}" for line in text.splitlines()))
